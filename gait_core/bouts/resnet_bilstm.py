@@ -1,0 +1,60 @@
+"""Activity by a ResNet and a BiLSTM (after Ruder 2025, 3.2.3).
+
+It departs from the thesis in its input: 10 s at 25 Hz in the window's own frame, so it needs
+neither alignment nor a sample of the person's walking, and it gives a label every 0.32 s.
+models/resnet_bilstm.md is its card.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from gait_core import networks
+from gait_core.arrays import GRAVITY_MPS2, Floats, Ints
+from gait_core.bouts.windows import SAMPLES_PER_LABEL, in_own_frame, label_count
+
+WINDOW = 256
+LABELS = WINDOW // SAMPLES_PER_LABEL
+HOP_LABELS = 26
+BATCH = 64
+
+_UPRIGHT = np.float32([0, 0, GRAVITY_MPS2, 0, 0, 0])
+# Values beyond these are compressed, so that feeble and brisk gait differ less.
+_TYPICAL = np.float32([2.0, 2.0, 2.0, 40, 40, 40])
+# A window sees least around its edges, so its labels count less there.
+_VOTE = np.minimum(np.arange(1, LABELS + 1), np.arange(LABELS, 0, -1)).clip(max=8)[:, None] / 8
+
+
+def features(windows: Floats, lengths: Ints) -> Floats:
+    """The network's input. Past its length, a window reads as standing still."""
+    scaled = (in_own_frame(windows) - _UPRIGHT) / _TYPICAL
+    scaled /= np.sqrt(np.sqrt(1 + scaled * scaled))
+    scaled[np.arange(WINDOW) >= lengths[:, None]] = 0
+    return scaled
+
+
+def label(signals: Sequence[Floats], model: str = "resnet_bilstm") -> list[Ints]:
+    counts = [label_count(len(signal)) for signal in signals]
+    places = [(i, first) for i, count in enumerate(counts) for first in _window_starts(count)]
+    votes = [np.zeros((max(count, LABELS), 7), np.float32) for count in counts]
+    for at in range(0, len(places), BATCH):
+        batch = places[at : at + BATCH]
+        windows, lengths = np.zeros((len(batch), WINDOW, 6), np.float32), np.zeros(len(batch), int)
+        for row, (i, first) in enumerate(batch):
+            piece = signals[i][first * SAMPLES_PER_LABEL :][:WINDOW]
+            windows[row, : len(piece)], lengths[row] = piece, len(piece)
+        weighted = networks.run(model, features(windows, lengths)) * _VOTE
+        for (i, first), vote in zip(batch, weighted, strict=True):
+            votes[i][first : first + LABELS] += vote
+    return [
+        uniform_filter1d(vote[:count], 3, axis=0).argmax(axis=1)
+        for vote, count in zip(votes, counts, strict=True)
+    ]
+
+
+def _window_starts(labels: int) -> list[int]:
+    """Evenly spread, at most a hop apart, the last flush with the end."""
+    spare = max(labels - LABELS, 0)
+    hops = -(-spare // HOP_LABELS)
+    return [spare * hop // max(hops, 1) for hop in range(hops + 1)]

@@ -1,0 +1,72 @@
+"""Contacts by a temporal convolutional network (after Romijnders 2023, 4.2.3).
+
+It reads the three sagittal channels at 50 Hz and gives, for every sample, how likely each kind of
+contact is; a parabola through the peak recovers the time between samples. models/tcn.md is its card.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from gait_core import networks
+from gait_core.arrays import GRAVITY_MPS2, Floats
+from gait_core.events.contacts import Contacts, refine_peak
+
+NETWORK_HZ = 50
+REACH = 64  # samples that the network sees to each side
+LOWEST_PEAK = 0.2
+PEAKS_APART_S = 0.45
+_PIECE = 2048  # short enough to stay in the processor's cache
+
+_UPRIGHT = np.float32([0, GRAVITY_MPS2, 0])
+_TYPICAL = np.float32([4.0, 4.0, 60])
+
+
+def features(body_signal: Floats) -> Floats:
+    """Forward and upward acceleration and the sagittal rate, at half the rate, compressed."""
+    padded = np.pad(body_signal[:, [0, 2, 4]], ((1, 1), (0, 0)), "edge")
+    halved = (padded[:-2:2] + 2 * padded[1:-1:2] + padded[2::2]) / 4
+    scaled = (halved - _UPRIGHT) / _TYPICAL
+    return scaled / np.sqrt(np.sqrt(1 + scaled * scaled))
+
+
+def detect(bouts: Sequence[Floats], model: str = "tcn") -> list[Contacts]:
+    if not bouts:
+        return []
+    # Joined with enough stillness between them that no bout sees another.
+    pieces = [features(bout) for bout in bouts]
+    starts = REACH + np.cumsum([0] + [len(piece) + REACH for piece in pieces])
+    joined = np.zeros((starts[-1], 3), np.float32)
+    for start, piece in zip(starts, pieces, strict=False):
+        joined[start : start + len(piece)] = piece
+    likelihood = np.zeros((len(joined), 2), np.float32)
+    for at in range(REACH, len(joined) - REACH, _PIECE):
+        output = networks.run(model, joined[None, at - REACH : at + _PIECE + REACH])[
+            0, REACH:-REACH
+        ]
+        likelihood[at : at + len(output)] = output
+    return [
+        _contacts(likelihood[start : start + len(piece)])
+        for start, piece in zip(starts, pieces, strict=False)
+    ]
+
+
+def _contacts(likelihood: Floats) -> Contacts:
+    apart = 2 * round(PEAKS_APART_S * NETWORK_HZ) + 1
+    is_peak = (likelihood >= maximum_filter1d(likelihood, apart, axis=0)) & (
+        likelihood > LOWEST_PEAK
+    )
+    index, kind = np.nonzero(is_peak)
+    # The kinds alternate. Of two alike in a row, a much weaker one is a false alarm; two strong
+    # ones have a missed contact between them, and the stride table will say so.
+    height = likelihood[index, kind]
+    twin = kind[1:] == kind[:-1]
+    false_alarm = np.zeros(len(index), bool)
+    false_alarm[1:] |= twin & (height[1:] <= height[:-1]) & (height[1:] < 0.5)
+    false_alarm[:-1] |= twin & (height[:-1] < height[1:]) & (height[:-1] < 0.5)
+    initial_s, final_s = (
+        refine_peak(likelihood[:, k], index[(kind == k) & ~false_alarm]) / NETWORK_HZ
+        for k in (0, 1)
+    )
+    return Contacts(initial_s, final_s)

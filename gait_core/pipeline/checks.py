@@ -1,0 +1,111 @@
+"""What a coordinator should be told about the files and what was found in them."""
+
+from collections.abc import Iterator
+
+from gait_core.errors import Notice, UnusableFile
+from gait_core.pipeline.result import Leg
+from gait_core.readers.recording import Recording, RecordingInfo
+
+LOWEST_RATE_HZ = 20
+_NOT_THE_LEG = ("wrist", "arm", "hand", "waist", "hip", "chest", "back", "thigh", "head", "neck")
+
+
+def require_usable_shank(recording: Recording) -> None:
+    info = recording.info
+    if not info.has_gyroscope:
+        raise UnusableFile(
+            info.name,
+            "it has no gyroscope data, which measuring strides needs. "
+            "Record with an AX6 and its gyroscope switched on.",
+        )
+    if info.true_rate_hz < 0.95 * LOWEST_RATE_HZ:
+        raise UnusableFile(
+            info.name,
+            f"it has {info.true_rate_hz:.3g} samples a second; strides need {LOWEST_RATE_HZ}. "
+            "If it is a table, check that its time column is in seconds.",
+        )
+    if len(recording.stretches) == 0:
+        raise UnusableFile(info.name, "it holds only the sensor's unusable start-up samples.")
+
+
+def named_side(info: RecordingInfo) -> str | None:
+    """The side that whoever set the sensor up entered, if any."""
+    named = [side for side in ("left", "right") if side in info.metadata.get("_p", "").lower()]
+    return named[0] if len(named) == 1 else None
+
+
+def file_notices(label: str, info: RecordingInfo) -> Iterator[Notice]:
+    """`label` opens each sentence, as in "Left leg"."""
+    if info.bad_sectors:
+        yield Notice(
+            "bad_sectors",
+            f"{label}: {info.bad_sectors:,} damaged sectors of the file were skipped. "
+            "The rest was read, and keeps its true times.",
+        )
+    if info.cut_short:
+        yield Notice(
+            "cut_short", f"{label}: the file ends abruptly, so the copy may be incomplete."
+        )
+    if lost := [gap.seconds for gap in info.gaps if gap.seconds > 0]:
+        yield Notice(
+            "gaps",
+            f"{label}: {_duration(sum(lost))} missing from the recording, in {len(lost):,} "
+            f"{'gap' if len(lost) == 1 else 'gaps'}. Nothing was measured across a gap.",
+        )
+    if back := [-gap.seconds for gap in info.gaps if gap.seconds < 0]:
+        yield Notice(
+            "clock_stepped_back",
+            f"{label}: the sensor's clock stepped back by {_duration(sum(back))}. What follows "
+            "was placed straight after what came before, so its time of day may be off.",
+        )
+
+
+def leg_notices(leg: Leg) -> Iterator[Notice]:
+    side, sensor = leg.survey.side, leg.survey.sensor
+    label, info = f"{side.capitalize()} leg", sensor.recording.info
+    yield from file_notices(label, info)
+    site = info.metadata.get("_p", "").lower()
+    if any(place in site for place in _NOT_THE_LEG):
+        yield Notice("other_site", f"{label}: the sensor was set up for the {site}, not the shank.")
+    elif named_side(info) not in (None, side):
+        yield Notice(
+            "sides_exchanged",
+            f"{label}: the sensor was set up for the {site}. Left and right may be exchanged.",
+        )
+
+    reasons = leg.strides["rejected"]
+    kept = leg.strides[reasons == ""]
+    if not leg.survey.worn.any() and sensor.recording.duration_s > 60:
+        yield Notice("not_worn", f"{label}: the sensor does not seem to have been worn.")
+    if (reasons == "not_a_shank").any():
+        yield Notice(
+            "not_a_shank",
+            f"{label}: the sensor swings like an arm, not like a shank, so no strides were "
+            "counted. Check where it was worn.",
+        )
+    elif kept.empty:
+        yield Notice(
+            "no_walking",
+            f"{label}: no walking was found. Check that the sensor was worn below the knee.",
+        )
+    elif sensor.calibration.still_seconds == 0:
+        yield Notice(
+            "not_calibrated",
+            f"{label}: the sensor never rested, so its small built-in errors were not corrected.",
+        )
+    for column, what, effect in [
+        ("gyro_clipped", "gyroscope", "Swing speed and stride length read"),
+        ("acc_clipped", "accelerometer", "Impact reads"),
+    ]:
+        if len(kept) and (share := kept[column].mean()) >= 0.01:
+            yield Notice(
+                "clipping",
+                f"{label}: the {what} reached the end of its range in {share:.0%} of strides. "
+                f"{effect} too low there; choose a wider range next time.",
+            )
+
+
+def _duration(seconds: float) -> str:
+    if seconds < 120:
+        return f"{seconds:.1f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"

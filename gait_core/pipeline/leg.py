@@ -1,0 +1,138 @@
+"""The stages that each leg goes through by itself."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from gait_core import bouts, events
+from gait_core.arrays import ACC, GRAVITY_MPS2, GYRO, Floats, Ints, Mask, Side, merge_spans, runs
+from gait_core.bouts import Activities, find_activities, groups_of
+from gait_core.bouts.windows import Activity
+from gait_core.readers.recording import Recording
+from gait_core.settings import Settings
+from gait_core.signals import body_frame
+from gait_core.signals.calibration import calibrate
+from gait_core.signals.lab_walk import LabWalk, find_lab_walk
+from gait_core.signals.movement import intersect, moving_spans, rotation_dps
+from gait_core.signals.resampling import RATE_HZ, Sensor
+from gait_core.signals.summaries import summarise
+from gait_core.signals.wear import find_wear
+from gait_core.strides.measure import Bout, Strides, measure
+
+Report = Callable[[float], None]
+MARGIN_S = 1.5  # of signal around a bout
+_AXES_HZ = 25
+_LONGEST_BOUT_S = 3600  # longer walks are measured in parts, to bound memory
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What a leg did all week, before any stride is measured."""
+
+    side: Side
+    sensor: Sensor
+    # One value a second.
+    worn: Mask
+    rotation_dps: Floats
+    enmo_mg: Floats
+    activities: Activities
+    walking_s: Floats
+    lab_walk: LabWalk | None
+
+
+def survey(side: Side, recording: Recording, settings: Settings, report: Report) -> Survey:
+    seconds = summarise(recording, lambda share: report(0.25 * share))
+    sensor = Sensor(recording, calibrate(seconds))
+    moving_s = moving_spans(seconds, sensor.calibration, recording.stretches_s)
+    activities = find_activities(
+        sensor, moving_s, bouts.DETECTORS[settings.bouts], lambda share: report(0.25 + 0.7 * share)
+    )
+    worn = find_wear(seconds, recording.temperature, activities.of(Activity.WALKING))
+    # The last, incomplete second has no summary, but its samples belong to the walk.
+    worn_s = merge_spans(runs(worn) + np.array([-1, 2]), 0)
+    walking_s = intersect(activities.of(Activity.WALKING), worn_s)
+
+    enmo_mg = np.zeros(len(seconds), np.float32)
+    for first, end in (
+        np.column_stack([np.ceil(moving_s[:, 0]), moving_s[:, 1]]).astype(int).tolist()
+    ):
+        if end > first:
+            enmo_mg[first:end] = sensor.enmo_mg(first, end)
+    lab_walk = find_lab_walk(seconds, sensor.calibration, walking_s)
+    rotation = rotation_dps(seconds, sensor.calibration)
+    return Survey(side, sensor, worn, rotation, enmo_mg, activities, walking_s, lab_walk)
+
+
+@dataclass(frozen=True)
+class Walking:
+    bouts_s: Floats
+    rotations: Floats  # sensor to body frame, one for each bout
+    strides: Strides
+
+
+def measure_walking(
+    leg: Survey, lab_s: Floats | None, settings: Settings, report: Report
+) -> Walking:
+    bouts_s = _in_parts(leg.walking_s)
+    rotations = _rotations(leg, bouts_s, lab_s if settings.alignment == "lab_walk" else None)
+    detector = events.DETECTORS[settings.events]
+    parts, done = [measure([], detector, settings.sensor_height_m)], 0
+    stretches_s = leg.sensor.recording.stretches_s
+    for group in groups_of(bouts_s, 900):
+        numbers = range(done, done + len(group))
+        read = [read_bout(leg, n, bouts_s[n], rotations[n], stretches_s) for n in numbers]
+        parts.append(measure(read, detector, settings.sensor_height_m))
+        done += len(group)
+        report(done / len(bouts_s))
+    return Walking(bouts_s, rotations, Strides.joined(parts))
+
+
+def _in_parts(spans_s: Floats) -> Floats:
+    parts = [np.empty((0, 2))]
+    for start_s, end_s in spans_s.tolist():
+        edges_s = np.append(np.arange(start_s, end_s, _LONGEST_BOUT_S), end_s)
+        parts.append(np.column_stack([edges_s[:-1], edges_s[1:]]))
+    spans_s = np.concatenate(parts)
+    return spans_s[spans_s[:, 1] - spans_s[:, 0] >= 0.5]
+
+
+def _rotations(leg: Survey, bouts_s: Floats, lab_s: Floats | None) -> Floats:
+    """Each bout's own frame or, as published, the lab visit's frame for the whole recording."""
+
+    def axes(span_s: Floats) -> body_frame.Axes:
+        signal = leg.sensor.signal(span_s[0], min(span_s[1], span_s[0] + 120), _AXES_HZ)
+        return body_frame.estimate_axes(signal, _AXES_HZ)
+
+    in_lab_s = np.empty((0, 2)) if lab_s is None else intersect(bouts_s, lab_s[None])
+    if len(in_lab_s) == 0:
+        return body_frame.pooled_rotations([axes(span_s) for span_s in bouts_s])
+    lab = axes(in_lab_s[np.diff(in_lab_s).argmax()])
+    rotation = body_frame.rotation_from(leg.lab_walk.up if leg.lab_walk else lab.up, lab.left)
+    return np.broadcast_to(rotation, (len(bouts_s), 3, 3))
+
+
+def read_bout(
+    leg: Survey, number: int, span_s: Floats, rotation: Floats, stretches_s: Floats
+) -> Bout:
+    start_s, end_s = span_s.tolist()
+    lowest_s, highest_s = stretches_s[stretches_s[:, 0].searchsorted(start_s, side="right") - 1]
+    first_s = max(start_s - MARGIN_S, lowest_s)
+    signal = leg.sensor.signal(first_s, min(end_s + MARGIN_S, highest_s), RATE_HZ)
+    info, calibration = leg.sensor.recording.info, leg.sensor.calibration
+
+    def clipped(axes: slice, limit: float | None) -> Ints:
+        if limit is None or np.abs(signal[:, axes]).max() < 0.8 * limit:
+            return np.empty(0, int)
+        reading = (signal[:, axes] - calibration.offset[axes]) / calibration.gain[axes]
+        return np.flatnonzero((np.abs(reading) > 0.99 * limit).any(axis=1))
+
+    return Bout(
+        number,
+        start_s,
+        end_s,
+        first_s,
+        body_frame.to_body_frame(signal, rotation, leg.side),
+        clipped(GYRO, info.gyro_range_dps),
+        clipped(ACC, info.acc_range_g and info.acc_range_g * GRAVITY_MPS2),
+    )

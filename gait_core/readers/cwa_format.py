@@ -1,0 +1,143 @@
+"""The byte layout of Axivity AX3 and AX6 files: a 1024-byte header, then 512-byte sectors."""
+
+import struct
+from dataclasses import dataclass
+from datetime import datetime
+from urllib.parse import parse_qsl
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gait_core.arrays import GRAVITY_MPS2, Floats, Ints
+
+HEADER_BYTES = 1024
+SECTOR_BYTES = 512
+EPOCH = datetime(2000, 1, 1)
+TICKS_PER_SECOND = 32768
+
+WITH_GYROSCOPE, UNPACKED, PACKED = 0x62, 0x32, 0x30
+SAMPLES_PER_SECTOR = {WITH_GYROSCOPE: 40, UNPACKED: 80, PACKED: 120}
+
+SECTOR = np.dtype(
+    [
+        ("tag", "S2"),
+        ("length", "<u2"),
+        ("fraction", "<u2"),
+        ("session", "<u4"),
+        ("sequence", "<u4"),
+        ("calendar", "<u4"),
+        ("scales", "<u2"),
+        ("temperature", "<u2"),
+        ("events", "u1"),
+        ("battery", "u1"),
+        ("rate_code", "u1"),
+        ("layout", "u1"),
+        ("anchor_offset", "<i2"),
+        ("count", "<u2"),
+        ("values", "<i2", (240,)),
+        ("checksum", "<u2"),
+    ]
+)
+Sectors = NDArray[np.void]
+
+
+@dataclass(frozen=True)
+class Header:
+    model: str
+    device_id: int
+    firmware: int
+    metadata: dict[str, str]
+
+    @property
+    def swapped_start_samples(self) -> int:
+        """Old AX6 firmware exchanges accelerometer and gyroscope each time logging starts."""
+        if self.model != "AX6" or self.firmware >= 56:
+            return 0
+        return 128 if self.firmware <= 53 else 1024
+
+
+def parse_header(raw: bytes) -> Header:
+    hardware, id_low, _session, id_high = struct.unpack_from("<BHIH", raw, 4)
+    text = raw[64:512].rstrip(b" \x00\xff").decode("utf-8", "replace")
+    return Header(
+        model="AX6" if hardware == 0x64 else "AX3",
+        device_id=(0 if id_high == 0xFFFF else id_high) << 16 | id_low,
+        firmware=raw[41],
+        metadata=dict(parse_qsl(text.lstrip("?"))),
+    )
+
+
+def nominal_rate_hz(rate_code: int) -> float:
+    return float(3200 / 2 ** (15 - (rate_code & 15)))
+
+
+def acc_range_g(rate_code: int) -> float:
+    return float(16 >> (rate_code >> 6))
+
+
+def gyro_range_dps(scales: int) -> float:
+    code = scales >> 10 & 7
+    return 8000 / 2**code if code else 2000.0
+
+
+def celsius(raw: Ints) -> Floats:
+    return (raw & 0x3FF) * (75 / 256) - 50
+
+
+def word_sums(sectors: Sectors) -> Ints:
+    """Zero for a sector whose checksum holds."""
+    return sectors.view("<u2").reshape(-1, SECTOR_BYTES // 2).sum(axis=1, dtype=np.uint16)
+
+
+_MONTH_START_DAYS = (
+    np.arange("2000-01", "2064-06", dtype="datetime64[M]").astype("datetime64[D]")
+    - np.datetime64(EPOCH, "D")
+).astype(np.int64)
+
+
+def calendar_seconds(packed: Ints) -> Floats:
+    """Seconds since `EPOCH`; NaN where the fields are no date."""
+    packed = packed.astype(np.int64)
+    year, month, day = packed >> 26, packed >> 22 & 15, packed >> 17 & 31
+    hour, minute, second = packed >> 12 & 31, packed >> 6 & 63, packed & 63
+    is_date = (month >= 1) & (month <= 12) & (day >= 1) & (hour < 24) & (minute < 60)
+    days = _MONTH_START_DAYS[year * 12 + month - 1] + day - 1
+    seconds = days * 86400 + hour * 3600 + minute * 60 + second
+    return np.where(is_date & (second < 60), seconds, np.nan)
+
+
+def pack_calendar(seconds: Ints) -> Ints:
+    days, of_day = np.divmod(seconds, 86400)
+    months = np.searchsorted(_MONTH_START_DAYS, days, side="right") - 1
+    date = months // 12 << 26 | months % 12 + 1 << 22 | days - _MONTH_START_DAYS[months] + 1 << 17
+    return date | of_day // 3600 << 12 | of_day // 60 % 60 << 6 | of_day % 60
+
+
+def decode(sectors: Sectors, layout: int) -> Floats:
+    """The samples of valid sectors, in m/s² and deg/s."""
+    if layout == PACKED:
+        words = np.ascontiguousarray(sectors["values"]).view("<i4").reshape(-1, 1)
+        signed_ten_bits = (words << np.array([22, 12, 2], np.int32)) >> 22
+        counts = (signed_ten_bits << (words >> 30 & 3)).astype(np.float32)
+    else:
+        counts = sectors["values"].astype(np.float32).reshape(-1, layout >> 4)
+
+    per_sector = SAMPLES_PER_SECTOR[layout]
+    scales = sectors["scales"] & 0xFC00
+    samples = counts @ _counts_to_units(int(scales[0]), layout)
+    if (scales != scales[0]).any():
+        for other in np.unique(scales):
+            rows = np.repeat(scales == other, per_sector)
+            samples[rows] = counts[rows] @ _counts_to_units(int(other), layout)
+    if (sectors["count"] != per_sector).any():
+        samples = samples[(np.arange(per_sector) < sectors["count"][:, None]).ravel()]
+    return samples
+
+
+def _counts_to_units(scales: int, layout: int) -> Floats:
+    """One matrix product scales the counts and moves the gyroscope behind the accelerometer."""
+    matrix = np.zeros((layout >> 4, 6), np.float32)
+    matrix[-3:, :3] = np.eye(3) * GRAVITY_MPS2 / 2 ** (8 + (scales >> 13))
+    if layout == WITH_GYROSCOPE:
+        matrix[:3, 3:] = np.eye(3) * gyro_range_dps(scales) / 32768
+    return matrix

@@ -1,0 +1,80 @@
+"""One sensor's file, whatever its format: what is known of it, and its samples on demand."""
+
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import Any, Protocol
+
+import numpy as np
+
+from gait_core.arrays import Floats, Ints
+
+LONGEST_RECORDING_DAYS = 62
+
+
+@dataclass(frozen=True)
+class Gap:
+    start: datetime | None
+    seconds: float  # negative where the clock stepped backwards
+
+
+@dataclass(frozen=True)
+class RecordingInfo:
+    name: str
+    sha256: str
+    model: str
+    samples: int
+    true_rate_hz: float
+    has_gyroscope: bool
+    # The device's clock, which has no time zone. None where a table only counts seconds.
+    first_time: datetime | None
+    last_time: datetime | None
+    device_id: int | None = None
+    nominal_rate_hz: float | None = None
+    acc_range_g: float | None = None
+    gyro_range_dps: float | None = None
+    bad_sectors: int = 0
+    cut_short: bool = False
+    gaps: tuple[Gap, ...] = ()
+    metadata: dict[str, str] = field(default_factory=dict)
+
+    def as_json(self) -> dict[str, Any]:
+        def iso(time: datetime | None) -> str | None:
+            half = timedelta(microseconds=500)  # isoformat cuts off, and we want to round
+            return (time + half).isoformat(timespec="milliseconds") if time else None
+
+        return vars(self) | {
+            "true_rate_hz": round(self.true_rate_hz, 4),
+            "first_time": iso(self.first_time),
+            "last_time": iso(self.last_time),
+            "gaps": [{"start": iso(g.start), "seconds": round(g.seconds, 3)} for g in self.gaps],
+        }
+
+
+class Samples(Protocol):
+    """Valid samples, numbered from 0. Times are seconds from the first, and never decrease."""
+
+    def read(self, first: int, end: int) -> Floats:
+        """Sensor-frame rows in m/s² and deg/s, as float32. A missing gyroscope reads zero."""
+
+    def time_of(self, index: Floats | Ints) -> Floats: ...
+
+    def index_at(self, time_s: Floats) -> Floats: ...
+
+
+@dataclass(frozen=True)
+class Recording:
+    info: RecordingInfo
+    samples: Samples
+    # `[first, end)` sample numbers of each unbroken piece. Nothing is computed across two.
+    stretches: Ints
+    # Rows of (time_s, °C); empty where the file has no temperature.
+    temperature: Floats = field(default_factory=lambda: np.empty((0, 2)))
+
+    @property
+    def stretches_s(self) -> Floats:
+        """Times of the first and last sample of each stretch."""
+        return self.samples.time_of(self.stretches - np.array([0, 1]))
+
+    @property
+    def duration_s(self) -> float:
+        return float(self.samples.time_of(np.array([self.info.samples - 1]))[0])

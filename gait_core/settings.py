@@ -1,0 +1,66 @@
+"""Everything about an analysis that can be chosen, and the named presets."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from gait_core.errors import GaitChartError
+
+BOUT_METHODS = ("resnet_bilstm", "harmonic", "all")
+EVENT_METHODS = ("tcn", "gyro_minima", "acceleration_peaks")
+
+
+@dataclass(frozen=True)
+class Settings:
+    preset: str = "default"
+    bouts: str = "resnet_bilstm"
+    events: str = "tcn"
+    alignment: Literal["each_bout", "lab_walk"] = "each_bout"
+    outliers: Literal["default", "published"] = "default"
+    least_valid_days: int = 3  # Mobilise-D
+    cut_point_mg: float = 342.0  # moderate activity at the ankle (Bammann 2021)
+    sensor_height_m: float = 0.26  # above the ankle joint
+    # IANA names. The sensor's clock was set in one zone and may be worn in another.
+    time_zone: str | None = None  # None: this computer's
+    setup_time_zone: str | None = None  # None: the same as `time_zone`
+    # On the left clock. None finds it; an empty window says that there was no lab walk.
+    lab_window_s: tuple[float, float] | None = None
+    angles: bool = False
+
+    def __post_init__(self) -> None:
+        _check("bout method", self.bouts, BOUT_METHODS)
+        _check("contact method", self.events, EVENT_METHODS)
+        if not 0.02 <= self.sensor_height_m <= 0.6:
+            raise GaitChartError("The sensor's height above the ankle is in metres, 0.02 to 0.6.")
+        if self.lab_window_s and not 0 <= self.lab_window_s[0] <= self.lab_window_s[1]:
+            raise GaitChartError("The lab window must end after it starts.")
+        for zone in filter(None, (self.time_zone, self.setup_time_zone)):
+            try:
+                ZoneInfo(zone)
+            except (ZoneInfoNotFoundError, ValueError, OSError):
+                raise GaitChartError(
+                    f"Unknown time zone {zone!r}. Use a name such as Europe/London."
+                ) from None
+
+
+def _check(what: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise GaitChartError(f"Unknown {what} {value!r}. Choose from {', '.join(choices)}.")
+
+
+PRESETS = {
+    "default": Settings(),
+    "published": Settings(
+        preset="published",
+        events="acceleration_peaks",
+        alignment="lab_walk",
+        outliers="published",
+        least_valid_days=4,
+    ),
+}
+
+
+def settings_for(preset: str = "default", **changes: Any) -> Settings:
+    """A preset, with those of the changes that are not None."""
+    _check("preset", preset, tuple(PRESETS))
+    return replace(PRESETS[preset], **{k: v for k, v in changes.items() if v is not None})

@@ -1,0 +1,1 @@
+"""From raw samples to a calibrated, evenly sampled signal in the body frame."""

@@ -1,0 +1,103 @@
+"""From any mounting to the body frame: x forward, y left, z up the shank, left legs mirrored.
+
+After Ruder 2025 (2.3.1): up from gravity, the mediolateral axis from the gyroscope's first
+principal component in walking. Here every walking bout gives an estimate, and shares it with the
+bouts around it that agree, so that a sensor that is taped on again is aligned again.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from gait_core.arrays import ACC, GYRO, Floats, Side, magnitude, unit
+
+SAME_MOUNTING_DEG = 20
+NEIGHBOURS = 15  # bouts on each side
+_SURE_OF_DIRECTION = 0.5
+
+
+@dataclass(frozen=True)
+class Axes:
+    """One bout's estimate, in the sensor frame."""
+
+    up: Floats
+    left: Floats  # the forward swing is negative about it
+    certainty: float  # that `left` does not point right; about 1 in ordinary gait
+    seconds: float
+
+
+def estimate_axes(walking: Floats, rate_hz: float) -> Axes:
+    acc, gyro = walking[:, ACC], walking[:, GYRO]
+    weight = np.minimum(magnitude(gyro), 30) + 0.3
+    up = unit((weight @ acc).astype(float) + np.array([0, 0, 1e-9]))
+    level = np.eye(3) - np.outer(up, up)
+    left = np.linalg.eigh(level @ (gyro.T @ gyro + np.eye(3)) @ level)[1][:, -1]
+    evidence = _swing_evidence(gyro @ -left.astype(np.float32), acc, rate_hz)
+    return Axes(up, left if evidence >= 0 else -left, abs(evidence), len(walking) / rate_hz)
+
+
+def _swing_evidence(rate_dps: Floats, acc: Floats, rate_hz: float) -> float:
+    """Positive if positive rates are the forward swing.
+
+    The swing is briefer and faster than the stance, which skews the rate. A very weak leg has
+    no such skew, but its foot still lands with a jolt at the end of the swing.
+    """
+    rate_dps = rate_dps - rate_dps.mean()
+    squared = rate_dps * rate_dps
+    skew = float(squared @ rate_dps) / len(rate_dps) / (float(squared.mean()) ** 1.5 + 1e-9)
+    angle = np.cumsum(rate_dps)
+    angle = (angle - uniform_filter1d(angle, round(2.5 * rate_hz)))[1:]
+    change = acc[1:] - acc[:-1]
+    jolt = np.einsum("ij,ij->i", change, change)
+    jolt_when_forward = float(jolt @ angle) / (float(jolt.sum()) * float(angle.std()) + 1e-9)
+    return float(np.clip(skew, -1.5, 1.5) + 0.3 * jolt_when_forward)
+
+
+def pooled_rotations(estimates: list[Axes]) -> Floats:
+    """For each bout a matrix whose rows are forward, left and up in the sensor frame."""
+    if not estimates:
+        return np.empty((0, 3, 3))
+    up, left = np.array([e.up for e in estimates]), np.array([e.left for e in estimates])
+    certainty = np.array([e.certainty for e in estimates])
+    seconds = np.array([min(e.seconds, 60) for e in estimates])
+
+    near = np.arange(len(up))[:, None] + np.arange(-NEIGHBOURS, NEIGHBOURS + 1)
+    exists = (near >= 0) & (near < len(up))
+    near = near.clip(0, len(up) - 1)
+    alike = np.cos(np.radians(SAME_MOUNTING_DEG))
+    along = np.einsum("ij,ikj->ik", left, left[near])
+    # A bout that is unsure which way is forward also listens to neighbours that point the other way.
+    unsure = (certainty < _SURE_OF_DIRECTION) | (seconds < 5)
+    agrees = (np.where(unsure[:, None], np.abs(along), along) > alike) & exists
+    weight = seconds[near] * (agrees & (np.einsum("ij,ikj->ik", up, up[near]) > alike))
+
+    direction = np.where((weight * certainty[near] * np.sign(along)).sum(axis=1) < 0, -1, 1)
+    pooled_left = np.einsum("ik,ikj->ij", weight * np.sign(along), left[near]) * direction[:, None]
+    return rotation_from(np.einsum("ik,ikj->ij", weight, up[near]), pooled_left)
+
+
+def rotation_from(up: Floats, left: Floats) -> Floats:
+    up = unit(up)
+    forward = unit(np.cross(left, up))
+    return np.stack([forward, np.cross(up, forward), up], axis=-2)
+
+
+def to_body_frame(sensor_signal: Floats, rotation: Floats, side: Side) -> Floats:
+    """Mirroring the left leg makes y point to the midline on both, so one model serves both."""
+    matrix = np.zeros((6, 6), np.float32)
+    matrix[ACC, ACC] = matrix[GYRO, GYRO] = rotation.T
+    if side == "left":
+        matrix *= np.float32([1, -1, 1, -1, 1, -1])
+    return sensor_signal @ matrix
+
+
+def align(walking: Floats, rate_hz: float, side: Side = "right") -> Floats:
+    """A single stretch of walking in the body frame."""
+    axes = estimate_axes(walking, rate_hz)
+    return to_body_frame(walking, rotation_from(axes.up, axes.left), side)
+
+
+def swing_rate_dps(body_signal: Floats) -> Floats:
+    """The sagittal angular rate as clinicians draw it: positive in the forward swing."""
+    return -body_signal[..., 4]

@@ -1,0 +1,56 @@
+"""Sensor errors, estimated from the seconds in which the sensor lay still."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gait_core.arrays import ACC, GRAVITY_MPS2, GYRO, Floats, magnitude
+from gait_core.signals.summaries import Seconds
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """True value = reading × gain + offset, for each of the six channels."""
+
+    gain: Floats
+    offset: Floats
+    still_seconds: int
+
+    def apply(self, signal: Floats) -> Floats:
+        return signal * self.gain + self.offset
+
+
+def calibrate(seconds: Seconds) -> Calibration:
+    gain, offset = np.ones(6, np.float32), np.zeros(6, np.float32)
+    at_rest = seconds.mean[seconds.still]
+    at_rest = at_rest[np.abs(magnitude(at_rest[:, ACC]) / GRAVITY_MPS2 - 1) < 0.2]
+    if len(at_rest):
+        offset[GYRO] = -np.median(at_rest[:, GYRO], axis=0)
+        gain[ACC], offset_g = _fit_to_sphere(_postures(at_rest[:, ACC] / GRAVITY_MPS2))
+        offset[ACC] = offset_g * GRAVITY_MPS2
+    return Calibration(gain, offset, len(at_rest))
+
+
+def _postures(gravity_g: Floats) -> Floats:
+    """One mean reading for each direction, so that a night in one posture counts once."""
+    cell = (np.rint(gravity_g * 5).astype(np.int32) + 8) @ np.array([289, 17, 1])
+    count = np.bincount(cell)
+    sums = np.column_stack([np.bincount(cell, gravity_g[:, axis]) for axis in range(3)])
+    return sums[count > 0] / count[count > 0, None]
+
+
+def _fit_to_sphere(gravity_g: Floats) -> tuple[Floats, Floats]:
+    """Gains and offsets that make every still reading 1 g long, by Gauss-Newton steps.
+
+    A few postures cannot tell six errors apart. A weak pull towards equal gains and no offset
+    settles what they leave open, so that one posture alone corrects only the common gain.
+    """
+    pull = 0.1 * np.block([[np.eye(3) - 1 / 3, np.zeros((3, 3))], [np.zeros((3, 3)), np.eye(3)]])
+    fit = np.array([1.0, 1, 1, 0, 0, 0])
+    for _ in range(5):
+        corrected = gravity_g * fit[:3] + fit[3:]
+        length = magnitude(corrected)
+        direction = corrected / length[:, None]
+        slope = np.vstack([np.hstack([direction * gravity_g, direction]), pull])
+        fit -= np.linalg.lstsq(slope, np.concatenate([length - 1, pull @ fit]))[0]
+    return fit[:3], fit[3:]

@@ -1,0 +1,149 @@
+"""Match two sensors' clocks from what they recorded.
+
+Each clock is set to about a second and drifts by up to two seconds a day. Three steps narrow that
+down: the pattern of movement and rest gives whole seconds; the strides give the drift and pair the
+legs; and jolts that both legs feel at once (a car, sitting down) give the instant itself. The
+strides alone cannot, since a late right clock and a limp look the same.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d, uniform_filter1d
+
+from gait_core.arrays import ACC, Floats, magnitude
+from gait_core.signals.movement import intersect
+from gait_core.signals.resampling import RATE_HZ, Sensor
+
+DAY_S = 86400
+LARGEST_OFFSET_S = 2 * 3600
+LARGEST_DRIFT_S_PER_DAY = 10
+DRIFT_NEEDS_S = 6 * 3600
+LEAST_SHARE_IN_STEP = 0.5
+EXACT_WITHIN_S = 0.01  # standard error
+_SEARCH_S, _BIN_S, _CHUNK_S = 25.0, 0.02, 1800
+
+
+@dataclass(frozen=True)
+class ClockMatch:
+    """At time t in the first file, the second file reads t + offset_s + drift × t."""
+
+    offset_s: float
+    drift_s_per_day: float | None = None  # None where the recording is too short to tell
+    exact: bool = False  # fine enough to time one leg's contacts against the other's
+
+    def to_second(self, time_s: Floats) -> Floats:
+        return time_s * (1 + (self.drift_s_per_day or 0) / DAY_S) + self.offset_s
+
+    def to_first(self, time_s: Floats) -> Floats:
+        return (time_s - self.offset_s) / (1 + (self.drift_s_per_day or 0) / DAY_S)
+
+
+def match_movement(first_dps: Floats, second_dps: Floats, nominal_s: float) -> float:
+    """The offset, to a second or so, at which the two per-second rotation traces agree best."""
+    if min(len(first_dps), len(second_dps)) < 1800:
+        return nominal_s
+    traces = [np.log1p(dps / 10) for dps in (first_dps, second_dps)]
+    size = 1 << (len(first_dps) + len(second_dps)).bit_length()
+    first, second = (np.fft.rfft(trace - uniform_filter1d(trace, 121), size) for trace in traces)
+    agreement = np.fft.irfft(second * first.conj(), size)
+    lags = round(nominal_s) + np.arange(-LARGEST_OFFSET_S, LARGEST_OFFSET_S + 1)
+    lags = lags[(lags > -len(first_dps)) & (lags < len(second_dps))]
+    return float(lags[agreement[lags].argmax()]) if len(lags) else nominal_s
+
+
+def match_strides(stance_s: Floats, swing_s: Floats, rough_s: float) -> ClockMatch | None:
+    """Line up one leg's mid-stances with the other's mid-swings; None if they never fall in step.
+
+    A shift by a whole stride fits too, but less sharply, because no two strides last equally long.
+    """
+    if min(len(stance_s), len(swing_s)) < 2:
+        return None
+    low, high = (swing_s.searchsorted(stance_s + rough_s + side * _SEARCH_S) for side in (-1, 1))
+    own = np.repeat(np.arange(len(stance_s)), high - low)
+    if len(own) == 0:
+        return None
+    other = np.arange(len(own)) + np.repeat(high - np.cumsum(high - low), high - low)
+    bins = round(2 * _SEARCH_S / _BIN_S) + 1
+    lag_bin = np.rint((swing_s[other] - stance_s[own] - rough_s + _SEARCH_S) / _BIN_S).astype(int)
+    _, chunk = np.unique(stance_s // _CHUNK_S, return_inverse=True)
+    counts = np.bincount(chunk[own] * bins + lag_bin, minlength=(chunk[-1] + 1) * bins)
+    sharp = gaussian_filter1d(counts.reshape(-1, bins).astype(np.float32), 1.5, axis=1)
+    strides = np.bincount(chunk)
+    chunk_s = np.bincount(chunk, stance_s) / strides
+    lag_s = rough_s - _SEARCH_S + sharp.argmax(axis=1) * _BIN_S
+
+    has_drift = stance_s[-1] - stance_s[0] > DRIFT_NEEDS_S
+    match = _best_line(chunk_s, lag_s, np.minimum(strides, 100), has_drift)
+    for reach_s in (0.3, 0.2):
+        error_s = _nearest(swing_s, match.to_second(stance_s))
+        close = np.abs(error_s) < reach_s
+        if close.sum() < 2:
+            return None
+        match = _corrected(match, stance_s[close], error_s[close])
+    expected_s = match.to_second(stance_s)
+    both_walk = np.abs(_nearest(swing_s, expected_s)) < 3
+    in_step = np.abs(_nearest(swing_s, expected_s)) < 0.15 * np.median(np.diff(stance_s))
+    # Each leg is counted where the other recorded walking too, as one sensor may have come off.
+    overlap = (expected_s > swing_s[0] - 3) & (expected_s < swing_s[-1] + 3)
+    expected = min(overlap.sum(), len(swing_s))
+    enough = in_step.sum() >= LEAST_SHARE_IN_STEP * max(both_walk.sum(), 0.6 * expected)
+    return match if enough else None
+
+
+def _best_line(time_s: Floats, lag_s: Floats, weight: np.ndarray, has_drift: bool) -> ClockMatch:
+    """The line through the most chunks' lags; a chunk that slipped a stride is outvoted."""
+    steps = round(LARGEST_DRIFT_S_PER_DAY * np.ptp(time_s) / DAY_S / 0.1) if has_drift else 0
+    best = (-1.0, 0.0, 0.0)
+    for drift in np.linspace(-1, 1, 2 * steps + 1) * LARGEST_DRIFT_S_PER_DAY * bool(steps):
+        offsets_s = lag_s - drift * time_s / DAY_S
+        order = offsets_s.argsort()
+        offsets_s, total = offsets_s[order], np.append(0, np.cumsum(weight[order]))
+        low, high = (offsets_s.searchsorted(offsets_s + side * 0.12) for side in (-1, 1))
+        votes = total[high] - total[low]
+        best = max(best, (float(votes.max()), float(offsets_s[votes.argmax()]), float(drift)))
+    return ClockMatch(best[1], best[2] if has_drift else None)
+
+
+def _nearest(sorted_s: Floats, time_s: Floats) -> Floats:
+    """The signed distance from each time to the nearest of the sorted ones."""
+    after = sorted_s.searchsorted(time_s).clip(1, len(sorted_s) - 1)
+    late_s, early_s = sorted_s[after] - time_s, sorted_s[after - 1] - time_s
+    return np.where(np.abs(late_s) < np.abs(early_s), late_s, early_s)
+
+
+def _corrected(match: ClockMatch, time_s: Floats, error_s: Floats) -> ClockMatch:
+    if match.drift_s_per_day is None or np.ptp(time_s) < DRIFT_NEEDS_S / 2:
+        return replace(match, offset_s=match.offset_s + float(np.median(error_s)))
+    per_day, offset_s = np.polyfit(time_s / DAY_S, error_s, 1)
+    return ClockMatch(match.offset_s + float(offset_s), match.drift_s_per_day + float(per_day))
+
+
+def match_jolts(first: Sensor, second: Sensor, spans_s: Floats, match: ClockMatch) -> ClockMatch:
+    """Refine the offset on spans of movement, other than gait, that both legs felt alike."""
+    reach = RATE_HZ // 2
+    usable_s = intersect(spans_s, match.to_first(second.recording.stretches_s) + np.array([1, -1]))
+    usable_s = usable_s[np.diff(usable_s).ravel() >= 4]
+    lags_s = []
+    for start_s, end_s in usable_s[:: 1 + len(usable_s) // 200].tolist():
+        end_s = min(end_s, start_s + 15)
+        other_s = match.to_second(np.array([start_s - reach / RATE_HZ, end_s + reach / RATE_HZ]))
+        own = _jolts(first.signal(start_s, end_s, RATE_HZ))
+        other = _jolts(second.signal(other_s[0], other_s[1], RATE_HZ))
+        agreement = np.correlate(other, own) / (np.linalg.norm(own) * np.linalg.norm(other) + 1e-9)
+        if agreement.max() > 0.5:
+            lags_s.append((agreement.argmax() - reach) / RATE_HZ)
+    if len(lags_s) < 10:
+        return match
+    middle_s = float(np.median(lags_s))
+    spread_s = 1.4826 * np.median(np.abs(np.array(lags_s) - middle_s))
+    if 1.25 * spread_s / np.sqrt(len(lags_s)) > EXACT_WITHIN_S:
+        return match
+    close = np.array([lag_s for lag_s in lags_s if abs(lag_s - middle_s) <= spread_s + 0.011])
+    return replace(match, offset_s=match.offset_s + float(close.mean()), exact=True)
+
+
+def _jolts(signal: Floats) -> Floats:
+    """The acceleration's length does not depend on the mounting; its slow part is removed."""
+    length = magnitude(signal[:, ACC]).astype(float)
+    return uniform_filter1d(length, 3) - uniform_filter1d(length, RATE_HZ // 2 + 1)

@@ -1,0 +1,110 @@
+"""Which strides stay out of the medians, and why. An empty reason keeps the stride."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from gait_core.arrays import Floats, Mask, unit
+from gait_core.strides.measure import Strides
+
+TURN_DEG = 30
+CLIMB_M = 0.22  # a stride on stairs rises two steps, about 0.35 m
+SHORTEST_STRIDE_S = 0.2  # Mobilise-D; its upper limit of 3 s is too fast for these patients
+UNEVEN = 1.5  # times longer or shorter than the strides around it
+LEAST_LIKENESS = 0.5
+PCA_COMPONENTS, PCA_LIMIT_Z = 15, 2.5
+
+REASONS = {
+    "missed_contact": "no single final contact between the two initial contacts",
+    "too_short": "too brief to be a stride",
+    "not_a_shank": "the sensor does not move like a shank",
+    "turn": "taken while turning",
+    "stairs": "climbs or descends a step",
+    "hesitation": "much longer or shorter than the strides around it",
+    "unusual_shape": "unlike this leg's usual stride",
+    "pca_outlier": "far from the lab strides on a principal component",
+    "low_cmc": "unlike the mean lab stride",
+}
+
+
+def default_reasons(strides: Strides) -> NDArray[np.str_]:
+    """Compare a stride with its neighbours and the leg's own habit, so slow, true strides stay."""
+    table = strides.table
+    pace = table["stride_time_s"] / _neighbours_median(table)
+    likeness = np.ones(len(table))
+    if len(table):
+        shapes = _centred(strides.shape_dps)
+        likeness = shapes @ _centred(np.median(shapes, axis=0))
+    return _first_reason(
+        _malformed(table)
+        | {
+            "not_a_shank": np.full(len(table), swings_like_an_arm(strides)),
+            "turn": table["turn_deg"] > TURN_DEG,
+            "stairs": table["rise_m"].abs() > CLIMB_M,
+            "hesitation": (pace > UNEVEN) | (pace < 1 / UNEVEN),
+            "unusual_shape": likeness < LEAST_LIKENESS,
+        }
+    )
+
+
+def published_reasons(strides: Strides, in_lab: Mask) -> NDArray[np.str_]:
+    """Ruder 2025, 2.3.4 and 4.2.3.2. Without lab strides, all strides stand in for them."""
+    malformed = _malformed(strides.table)
+    whole = ~np.any(list(malformed.values()), axis=0)
+    waveforms = strides.swing_rate_dps.astype(np.float32)
+    reference = waveforms[whole & in_lab if (whole & in_lab).sum() >= 3 else whole]
+    reasons = malformed | {"not_a_shank": np.full(len(waveforms), swings_like_an_arm(strides))}
+    if len(reference) >= 3:
+        mean = reference.mean(axis=0)
+        components = np.linalg.svd(reference - mean, full_matrices=False)[2]
+        components = components[: min(PCA_COMPONENTS, len(reference) - 1)].T
+        spread = ((reference - mean) @ components).std(axis=0, ddof=1) + 1e-6
+        z = np.abs((waveforms - mean) @ components) / spread
+        reasons["pca_outlier"] = (z > PCA_LIMIT_Z).any(axis=1)
+        reasons["low_cmc"] = multiple_correlation(waveforms, mean) < LEAST_LIKENESS
+    return _first_reason(reasons)
+
+
+def multiple_correlation(waveforms: Floats, reference: Floats) -> Floats:
+    """The coefficient of multiple correlation of each waveform with the reference."""
+    points = len(reference)
+    within = ((waveforms - reference) ** 2).sum(axis=1) / (2 * points)
+    grand = (waveforms.mean(axis=1, keepdims=True) + reference.mean()) / 2
+    total = ((waveforms - grand) ** 2 + (reference - grand) ** 2).sum(axis=1) / (2 * points - 1)
+    return np.sqrt(np.maximum(1 - within / (total + 1e-9), 0))
+
+
+def swings_like_an_arm(strides: Strides) -> bool:
+    """An arm swings as a plain sine and never lands; even the weakest shank has an impact."""
+    if len(strides.table) < 5:
+        return False
+    cycles = slice(None, None, 1 + len(strides.table) // 1000)
+    power = np.abs(np.fft.rfft(strides.swing_rate_dps[cycles, :-1].astype(np.float32))[:, 1:]) ** 2
+    plain = np.median(power[:, 0] / (power.sum(axis=1) + 1e-9)) > 0.88
+    resultant_g = strides.acceleration_g[cycles].astype(np.float32)
+    jolt = np.abs(np.diff(resultant_g)).max(axis=1) / (np.ptp(resultant_g, axis=1) + 1e-6)
+    return bool(plain and np.median(jolt) < 0.25)
+
+
+def _malformed(table: pd.DataFrame) -> dict[str, Mask]:
+    return {
+        "missed_contact": table["final_contact_s"].isna().to_numpy(),
+        "too_short": (table["stride_time_s"] < SHORTEST_STRIDE_S).to_numpy(),
+    }
+
+
+def _neighbours_median(table: pd.DataFrame) -> Floats:
+    """Median stride time of up to seven strides of the same bout, centred on each."""
+    bout, time_s = table["bout"].to_numpy(), table["stride_time_s"].to_numpy()
+    near = np.arange(len(table))[:, None] + np.arange(-3, 4)
+    same = (near >= 0) & (near < len(table)) & (bout.take(near, mode="clip") == bout[:, None])
+    ordered = np.sort(np.where(same, time_s.take(near, mode="clip"), np.inf), axis=1)
+    return ordered[np.arange(len(table)), (same.sum(axis=1) - 1) // 2]
+
+
+def _centred(rows: Floats) -> Floats:
+    return unit(rows - rows.mean(axis=-1, keepdims=True))
+
+
+def _first_reason(reasons: dict[str, Mask]) -> NDArray[np.str_]:
+    return np.select([np.asarray(mask, bool) for mask in reasons.values()], list(reasons), "")

@@ -1,0 +1,36 @@
+"""The two legs as one gait: each stride with the other leg's swing inside it."""
+
+import numpy as np
+import pandas as pd
+
+from gait_core.arrays import Floats
+
+PAIRED_COLUMNS = ["step_time_s", "single_support_s", "double_support_s"]
+
+
+def pair(
+    own: pd.DataFrame, other: pd.DataFrame, other_lift_s: Floats, other_end_s: Floats
+) -> pd.DataFrame:
+    """Columns for `own`'s strides. The other leg's times are given on the own leg's clock.
+
+    Only the step time depends on how exactly the clocks were matched: single support is the other
+    leg's swing, and double support is what that leaves of this leg's stance.
+    """
+    start_s, end_s = own["start_s"].to_numpy(), own["end_s"].to_numpy()
+    # The middle of the other swing lies mid-stance, far from both ends, whatever the clocks' error.
+    swing_s = np.append(other_end_s - other_lift_s, np.nan)
+    middle_s = np.where(np.isnan(other_lift_s), other_end_s, (other_lift_s + other_end_s) / 2)
+    match = middle_s.searchsorted(start_s)
+    other_kept = np.append(other["rejected"] == "", False)
+    paired = (middle_s.searchsorted(end_s) - match == 1) & other_kept[match]
+    paired &= (own["rejected"] == "").to_numpy()
+    measured = [
+        end_s - np.append(other_end_s, np.nan)[match],
+        swing_s[match],
+        own["stance_time_s"].to_numpy() - swing_s[match],
+    ]
+    columns = {
+        name: np.where(paired, values, np.nan)
+        for name, values in zip(PAIRED_COLUMNS, measured, strict=True)
+    }
+    return pd.DataFrame({"paired": paired} | columns, index=own.index)

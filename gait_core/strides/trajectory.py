@@ -1,0 +1,125 @@
+"""How far the ankle travels in a stride, and how much the walker turns and climbs.
+
+The signal is integrated from one mid-stance to the next. A shank never stands still, but while
+the foot is flat it rotates about the ankle, so the sensor's velocity there is its angular rate
+times its height above the ankle. That fixes the two unknowns of each stride, the starting velocity
+and the direction of gravity. The height is a setting: soft tissue hides it from the signal.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gait_core.arrays import ACC, GRAVITY_MPS2, GYRO, Floats, magnitude, unit
+from gait_core.signals.resampling import RATE_HZ
+
+STEPS = 48
+FOOT_FLAT = (0.3, 0.7)  # shares of the stance time
+SENSOR_HEIGHT_M = 0.26
+SENSOR_FORWARD_M = 0.04
+
+
+@dataclass(frozen=True)
+class Trajectories:
+    length_m: Floats  # NaN where the signal does not fit a foot that stood still
+    rise_m: Floats
+    turn_deg: Floats
+
+
+def trace(
+    body_signal: Floats,
+    start_s: Floats,
+    stance_s: Floats,
+    end_s: Floats,
+    next_stance_s: Floats,
+    sensor_height_m: float = SENSOR_HEIGHT_M,
+) -> Trajectories:
+    """Strides start and end at initial contacts, in seconds from the start of the signal."""
+    first_s, first_until_s = (start_s + share * stance_s for share in FOOT_FLAT)
+    second_s, last_s = (end_s + share * next_stance_s for share in FOOT_FLAT)
+    step_s = (last_s - first_s) / STEPS
+    # From here on the first axis is time, the second the stride and the last x, y and z.
+    elapsed_s = np.arange(STEPS + 1)[:, None] * step_s
+    time_s = first_s + elapsed_s
+    area = np.vstack([np.zeros(6), np.cumsum(body_signal, axis=0, dtype=float)]) / RATE_HZ
+    change = np.diff(_rows_at(area, time_s * RATE_HZ + 0.5), axis=0).astype(np.float32)
+    turned = np.radians(change[..., GYRO])
+    padded = np.concatenate([turned[:1], turned, turned[-1:]])
+    rate = (padded[1:] + padded[:-1]) / (2 * step_s[:, None]).astype(np.float32)
+
+    attitude = _attitudes(turned)
+    gained = change[..., ACC] + 0.5 * _cross(turned, change[..., ACC])
+    with_gravity = np.zeros_like(rate)
+    np.cumsum(_apply(attitude[:-1], gained), axis=0, out=with_gravity[1:])
+
+    # While the foot is flat: with_gravity = pivoting velocity + gravity × time − starting velocity.
+    weight = ((time_s <= first_until_s) | (time_s >= second_s)).astype(np.float32)
+    lever_m = np.array([SENSOR_FORWARD_M, 0, sensor_height_m], np.float32)
+    level, slope, misfit_mps = _fit_line(
+        with_gravity - _apply(attitude, _cross(rate, lever_m)), weight
+    )
+
+    duration_s = (STEPS * step_s)[:, None]
+    gravity = slope / step_s[:, None]
+    travel_m = np.trapezoid(with_gravity, axis=0) * step_s[:, None]
+    travel_m -= level * duration_s + gravity * duration_s**2 / 2
+    travel_m -= attitude[-1] @ lever_m - lever_m
+
+    vertical = unit(gravity)
+    rise_m = (travel_m * vertical).sum(axis=1)
+    length_m = magnitude(travel_m - rise_m[:, None] * vertical)
+    fits = (np.abs(magnitude(gravity) / GRAVITY_MPS2 - 1) < 0.1) & (misfit_mps < 0.5)
+    sideways = attitude[-1][:, :, 1]
+    sine = (_cross(np.array([0, 1, 0]), sideways) * vertical).sum(axis=1)
+    turn_deg = np.degrees(np.arctan2(sine, sideways[:, 1]))
+    return Trajectories(np.where(fits, length_m, np.nan), np.where(fits, rise_m, np.nan), turn_deg)
+
+
+def _rows_at(table: Floats, index: Floats) -> Floats:
+    whole = np.clip(index.astype(int), 0, len(table) - 2)
+    below = table.take(whole, axis=0)
+    return below + (table.take(whole + 1, axis=0) - below) * (index - whole)[..., None]
+
+
+def _cross(a: Floats, b: Floats) -> Floats:
+    """np.cross, without its copies."""
+    (ax, ay, az), (bx, by, bz) = np.moveaxis(a, -1, 0), np.moveaxis(b, -1, 0)
+    return np.stack([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx], axis=-1)
+
+
+def _apply(matrices: Floats, vectors: Floats) -> Floats:
+    return np.einsum("...ij,...j->...i", matrices, vectors)
+
+
+def _attitudes(turned_rad: Floats) -> Floats:
+    """The rotation from each step's frame into the first, by Rodrigues' formula."""
+    angle = magnitude(turned_rad) + np.float32(1e-12)
+    x, y, z = np.moveaxis(turned_rad, -1, 0) / angle
+    sin, cos = np.sin(angle), np.cos(angle)
+    rest = 1 - cos
+    steps = np.stack(
+        [
+            *(cos + x * x * rest, x * y * rest - z * sin, x * z * rest + y * sin),
+            *(x * y * rest + z * sin, cos + y * y * rest, y * z * rest - x * sin),
+            *(x * z * rest - y * sin, y * z * rest + x * sin, cos + z * z * rest),
+        ],
+        axis=-1,
+    ).reshape(*angle.shape, 3, 3)
+    attitude = np.empty((len(steps) + 1, *steps.shape[1:]), np.float32)
+    attitude[0] = np.eye(3)
+    for at, step in enumerate(steps):
+        np.matmul(attitude[at], step, out=attitude[at + 1])
+    return attitude
+
+
+def _fit_line(values: Floats, weight: Floats) -> tuple[Floats, Floats, Floats]:
+    """Each stride's straight line over the step number: its start, its slope, and the misfit."""
+    step = np.arange(len(values), dtype=np.float32)[:, None]
+    count = weight.sum(axis=0)
+    middle = (weight * step).sum(axis=0) / count
+    centred = step - middle
+    mean = np.einsum("ts,tsk->sk", weight / count, values)
+    slope = np.einsum("ts,tsk->sk", weight * centred / (weight * centred**2).sum(axis=0), values)
+    left = values - mean - centred[..., None] * slope
+    misfit = np.sqrt(np.einsum("ts,tsk,tsk->s", weight / count, left, left))
+    return mean - slope * middle[:, None], slope, misfit

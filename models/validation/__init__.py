@@ -1,0 +1,1 @@
+"""Accuracy on real recordings. `python -m models.validation` reruns all of it."""
