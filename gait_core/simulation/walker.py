@@ -5,6 +5,7 @@ shank follows a curve of the gait cycle, and in swing the knee flies smoothly fr
 the next. The curves are drawn to look like level walking; they are not measurements.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,6 +45,10 @@ class LegStyle:
     swing_share: float = 0.38  # of the stride time
     knee_bend: float = 1.0  # 1 is a free knee, 0.3 a stiff one
     reach: float = 1.0  # scales the whole swing; well under 1 on the trailing leg of step-to gait
+    # In place of the drawn curves: evenly spaced from one initial contact to the next. The knee's
+    # is scaled like the drawn one; of the shank's only the shape counts.
+    shank_rate: tuple[float, ...] | None = None
+    knee_flexion_deg: tuple[float, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -123,9 +128,16 @@ class _Cycle:
         )(self.time_s.clip(start_s, end_s))
 
 
-def _curve(points: dict[float, float], spread: float, rng: np.random.Generator) -> Floats:
+def _curve(
+    points: Mapping[float, float],
+    spread: float,
+    rng: np.random.Generator,
+    given: tuple[float, ...] | None = None,
+) -> Floats:
     """A drawn curve at 1000 phases, each of its points moved at random by `spread`."""
     values = np.array(list(points.values())) * np.exp(rng.normal(0, spread, len(points)))
+    if given is not None:  # after the draw, so that everything else stays as it would be
+        points, values = dict.fromkeys(np.linspace(0, 1, len(given)), 0.0), np.array(given)
     values[-1] = values[0]
     drawn = PchipInterpolator(list(points), values)(np.arange(1000) / 1000)
     return gaussian_filter1d(drawn, 6, mode="wrap")
@@ -151,7 +163,7 @@ def _leg(
         (np.r_[length_m[0], length_m, length_m[-1]] / USUAL_STRIDE_M) ** 0.7 * style.reach,
     )(time_s)
 
-    rate = _curve(_SHANK_RATE, spread, rng)
+    rate = _curve(_SHANK_RATE, spread, rng, style.shank_rate)
     pre_swing = np.exp(-0.5 * ((np.arange(1000) / 1000 - 0.58) / 0.08) ** 2)
     rate *= np.where(rate < 0, 1 - pre_swing * (1 - style.knee_bend), 1)
     shrink = rate[rate < 0].sum() / -rate[rate > 0].sum()
@@ -160,7 +172,8 @@ def _leg(
     angle = (angle - angle[round(MID_STANCE * 1000)]) * excursion_deg / np.ptp(angle) - 3
     shank_deg = size * _at(angle, phase)
     foot_deg = size * _at(_curve(_FOOT_PITCH_DEG, spread, rng), phase) * (0.5 + style.knee_bend / 2)
-    knee_deg = size**0.5 * style.knee_bend * _at(_curve(_KNEE_FLEXION_DEG, spread, rng), phase)
+    knee_curve_deg = _curve(_KNEE_FLEXION_DEG, spread, rng, style.knee_flexion_deg)
+    knee_deg = size**0.5 * style.knee_bend * _at(knee_curve_deg, phase)
 
     # Small rotations out of the sagittal plane, mirrored between the legs.
     outward = 1 if side == "left" else -1
