@@ -1,0 +1,102 @@
+"""What a motion-capture file holds, in metres, degrees and seconds on the file's own clock."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from gait_core.arrays import Floats, Side
+from gait_core.errors import Notice, UnusableFile
+
+MOST_FRAMES = 1_000_000
+LONGEST_TRIAL_S = 3600
+RATES_HZ = (15, 10_000)
+METRES_PER_UNIT = {"mm": 0.001, "cm": 0.01, "dm": 0.1, "m": 1.0}
+
+
+@dataclass(frozen=True)
+class Contact:
+    side: Side
+    kind: Literal["IC", "FC"]
+    time_s: float
+
+
+@dataclass(frozen=True)
+class Knee:
+    flexion_deg: Floats  # flexion positive
+    frontal_deg: Floats | None = None
+    adduction_positive: bool = True  # False where the file does not settle the frontal sign
+
+
+@dataclass(frozen=True)
+class Capture:
+    """Series have one row a frame, evenly spaced, with NaN where nothing was seen."""
+
+    format: str
+    frames: int
+    rate_hz: float | None  # a Visual3D export need not say
+    first_s: float = 0.0
+    markers_m: dict[str, Floats] = field(default_factory=dict)
+    poses_m: dict[str, Floats] = field(default_factory=dict)  # 4 × 4, segment to laboratory
+    coordinates: dict[str, Floats] = field(default_factory=dict)  # of an OpenSim model
+    plates: dict[str, Floats] = field(default_factory=dict)  # force in N, centre of pressure
+    knees: dict[Side, Knee] = field(default_factory=dict)
+    contacts: list[Contact] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
+
+
+def check_clock(name: str, frames: int, rate_hz: float) -> None:
+    if not RATES_HZ[0] <= rate_hz <= RATES_HZ[1]:
+        raise UnusableFile(
+            name,
+            f"its frame rate, {rate_hz:g} Hz, is not from {RATES_HZ[0]} to {RATES_HZ[1]:,} Hz.",
+        )
+    if frames < 1:
+        raise UnusableFile(name, "it holds no frames.")
+    if frames > MOST_FRAMES or frames / rate_hz > LONGEST_TRIAL_S:
+        raise UnusableFile(name, f"a trial may last an hour and hold {MOST_FRAMES:,} frames.")
+
+
+def metres_per(unit: str, name: str) -> float:
+    if (scale := METRES_PER_UNIT.get(unit.strip().lower())) is None:
+        raise UnusableFile(name, f"its unit of length, {unit[:20]!r}, is not mm, cm, dm or m.")
+    return scale
+
+
+def cut_short(found: int, declared: int) -> list[Notice]:
+    if found >= declared:
+        return []
+    return [Notice("cut_short", f"The file holds only {found:,} of its {declared:,} frames.")]
+
+
+def plausible(values: Floats) -> Floats:
+    """NaN for the infinities and huge numbers that mark a gap or come of damage."""
+    return np.where(np.abs(values) < 1e6, values, np.nan)
+
+
+def seen(positions: Floats) -> Floats:
+    """Several programs write an unseen marker as 0, 0, 0."""
+    positions = plausible(positions)
+    unseen = (positions == 0).all(axis=-1) | np.isnan(positions).any(axis=-1)
+    return np.where(unseen[..., None], np.nan, positions)
+
+
+def flexion_sign(angle_deg: Floats) -> int:
+    """A knee bends much further than it overextends, whichever way a vendor counts."""
+    known = angle_deg[np.isfinite(angle_deg)]
+    return -1 if len(known) and np.percentile(known, [2, 98]).sum() < 0 else 1
+
+
+def knee_of(angles_deg: Floats, side: Side, mirrored: bool) -> Knee:
+    """From a vendor's flexion and frontal columns.
+
+    Plug-in Gait (`mirrored`) counts flexion and adduction positive on both legs. With the plain
+    right-hand rule (x right, y forward) flexion is negative, and so is left adduction.
+    """
+    sign = flexion_sign(angles_deg[:, 0])
+    flexion, frontal = sign * angles_deg[:, 0], angles_deg[:, 1]
+    if not np.nan_to_num(frontal).any():
+        return Knee(flexion)
+    if mirrored:
+        return Knee(flexion, frontal, sign > 0)
+    return Knee(flexion, frontal if side == "right" else -frontal, sign < 0)
