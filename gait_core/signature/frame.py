@@ -20,13 +20,11 @@ def segment_frame(
     """(n, 6) with x forward, y left and z up, mirrored for the left leg as the shank is.
 
     Both signals cover the same walking at 100 Hz. The sensor's has three or six columns; a
-    missing gyroscope, and the back's, reads zero. Up is the mean acceleration. The frame repeats
-    for one way of walking, but is only roughly anatomical.
+    missing gyroscope reads zero. Up is the mean acceleration. The frame repeats for one way of
+    walking, but is only roughly anatomical.
     """
     signal = np.zeros((len(sensor_signal), 6), np.float32)
-    # The pelvis turns too slowly for a shift to matter, so an AX3 and an AX6 there read alike.
-    columns = 3 if segment == "lower_back" else sensor_signal.shape[1]
-    signal[:, :columns] = sensor_signal[:, :columns]
+    signal[:, : sensor_signal.shape[1]] = sensor_signal
     gravity = signal[:, ACC].mean(axis=0, dtype=float)
     up, acc = unit(gravity), signal[:, ACC] - gravity
     shared = slice(min(len(signal), len(shank_body_signal)))

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 from scipy.spatial.transform import Rotation
+from threadpoolctl import threadpool_limits
 
 from gait_core.arrays import ACC, GYRO, SIDES, Floats, Side, unit
 from gait_core.events import gyro_minima
@@ -39,7 +40,8 @@ def results() -> list[Result]:
     people: dict[str, list[Trial]] = {}
     for trial in gait_trials(DATASET):
         people.setdefault(trial.subject, []).append(trial)
-    scores = pd.concat([leg_scores(people, side) for side in SIDES])
+    with threadpool_limits(1):  # on matrices this small, more threads only wait for each other
+        scores = pd.concat([leg_scores(people, side) for side in SIDES])
     return [
         Result(
             "Gait signature: the same person and other people",
@@ -88,7 +90,7 @@ def leg_scores(people: dict[str, list[Trial]], side: Side) -> pd.DataFrame:
             "Sensors moved and turned": late(trials, lambda s: turned(shifted(s))),
         }
         others = _joined([end for other, end in ends.items() if other != person])
-        others = {name: strides[::3] for name, strides in others.items()}  # plenty, and quicker
+        others = {name: strides[:: 1 + len(strides) // 200] for name, strides in others.items()}
         for label, sensors in SENSOR_SETS.items():
             baseline, first_only = _fit(days, sensors), _fit(halves, sensors)
             scores = {
