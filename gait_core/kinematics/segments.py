@@ -1,0 +1,61 @@
+"""Thigh and foot sensors into the body frame, and each segment's sagittal angle by sensor fusion."""
+
+from typing import Literal
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+from vqf import offlineVQF
+
+from gait_core.arrays import ACC, GYRO, Floats, Side
+from gait_core.signals.body_frame import estimate_axes, rotation_from, swing_rate_dps, to_body_frame
+from gait_core.signals.resampling import RATE_HZ
+
+Segment = Literal["thigh", "foot"]
+HALF_TURN = np.float32([-1, -1, 1, -1, -1, 1])  # about the vertical
+_DRIFT_S = 2.5  # an integral is levelled over this long
+
+
+def aligned(sensor_signal: Floats, segment: Segment, shank: Floats, side: Side) -> Floats:
+    """A thigh or foot signal in the body frame; the shank tells which way is forward.
+
+    The shank's own rule would turn a foot round, as a foot's fastest rotation is backwards.
+    """
+    axes = estimate_axes(sensor_signal, RATE_HZ)
+    signal = to_body_frame(sensor_signal, rotation_from(axes.up, axes.left), side)
+    if coupling(signal, segment, shank) < 0:
+        signal *= HALF_TURN
+    return signal
+
+
+def coupling(signal: Floats, segment: Segment, shank: Floats) -> float:
+    """How closely a segment swings with the shank; negative if it faces backwards."""
+    expected = _standardised(swing_rate_dps(shank))
+    if segment == "thigh":  # it leads the shank, by up to a quarter of a cycle
+        expected = _standardised(expected - _standardised(integral(expected)))
+    return float(np.mean(expected * _standardised(swing_rate_dps(signal))))
+
+
+def _standardised(values: Floats) -> Floats:
+    return (values - values.mean()) / (values.std() + 1e-6)
+
+
+def integral(values: Floats) -> Floats:
+    """The integral over time, less its slow drift."""
+    total = np.cumsum(values - values.mean(axis=0), axis=0, dtype=float) / RATE_HZ
+    return total - uniform_filter1d(total, round(_DRIFT_S * RATE_HZ), axis=0)
+
+
+def pitch_deg(body_signal: Floats) -> Floats:
+    """The segment against the vertical; it grows as the lower end, or the toe, swings forward."""
+    gyro, acc = (np.ascontiguousarray(body_signal[:, part], float) for part in (GYRO, ACC))
+    w, x, y, z = offlineVQF(np.radians(gyro), acc, None, 1 / RATE_HZ)["quat6D"].T
+    fused_deg = np.degrees(np.arctan2(2 * (x * z - w * y), 1 - 2 * (x * x + y * y)))
+    # The filter's attitude holds at the end of a sample, the signal at its middle.
+    return fused_deg - swing_rate_dps(body_signal) / RATE_HZ / 2
+
+
+def turned_forward(acc: Floats, angle_deg: Floats) -> Floats:
+    """Vectors of a segment that is pitched by `angle_deg`, in the upright frame."""
+    sin, cos = np.sin(np.radians(angle_deg)), np.cos(np.radians(angle_deg))
+    x, y, z = acc.T
+    return np.column_stack([cos * x - sin * z, y, sin * x + cos * z])
