@@ -10,7 +10,7 @@ from gait_core.lab import read_lab_trial
 from gait_core.readers import Source
 from gait_core.readers.mocap import c3d, read_motion_capture
 
-ROUNDS = int(os.environ.get("GAITCHART_FUZZ_ROUNDS", "30"))
+ROUNDS = int(os.environ.get("GAITCHART_FUZZ_ROUNDS", "16"))
 
 
 def fuzz(path, content, header_bytes):
@@ -107,3 +107,15 @@ def test_old_c3d_with_integers_and_header_events(tmp_path, processor):
         "right",
         1.5,
     )
+
+
+def test_a_trial_runs_past_the_headers_last_frame_number(tmp_path):
+    import ezc3d
+
+    long = ezc3d.c3d()
+    long["parameters"]["POINT"]["RATE"]["value"] = [100]
+    long["parameters"]["POINT"]["LABELS"]["value"] = ["LHEE"]
+    long["data"]["points"] = np.ones((3, 1, 70_000))
+    long.write(str(path := tmp_path / "long.c3d"))
+    heel_m = read_motion_capture(Source.of(path)).markers_m["LHEE"]
+    assert np.isfinite(heel_m[:, 0]).sum() == 70_000

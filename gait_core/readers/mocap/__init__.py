@@ -21,7 +21,7 @@ def format_of(source: Source) -> str | None:
     path, name = source.path, source.name
     if is_c3d(first_bytes(path, name)):
         return "c3d"
-    if is_cwa(path):
+    if is_cwa(source):
         return None
     with open_text(path, name, source.hints.encoding, _LARGEST_WORKBOOK_BYTES) as file:
         lines = file.read(_HEAD_CHARACTERS).split("\n")[:100]

@@ -60,12 +60,15 @@ def _capture(data: bytes, name: str) -> Capture:
         stated_hz, rate_hz, 1e-3
     ):
         raise Damaged("header")
+    body = memoryview(data)[(data_block - 1) * BLOCK_BYTES :]
     if last == 65535:
-        last = max(last, _last_of_a_long_trial(parameters, first))
+        last = _last_of_a_long_trial(parameters, first)
+        if last <= 65535 and points and not parameters.count("ROTATION:USED"):
+            # Some writers state the length nowhere: the frames run to the end of the file.
+            last = first - 1 + len(body) // ((4 * points + analogs) * (4 if scale < 0 else 2))
     declared = last - first + 1
     capture.check_clock(name, declared, rate_hz)
 
-    body = memoryview(data)[(data_block - 1) * BLOCK_BYTES :]
     values = _points(body, numbers, points, analogs, declared, scale)
     labelled = dict(zip(parameters.texts("POINT:LABELS"), values, strict=False))
     metres = capture.metres_per(parameters.text("POINT:UNITS", "mm"), name)
@@ -97,7 +100,7 @@ def _last_of_a_long_trial(parameters: Parameters, first: int) -> int:
     halves = np.nan_to_num(parameters.numbers("TRIAL:ACTUAL_END_FIELD") % 65536)
     by_trial = int(halves[0] + 65536 * halves[1]) if len(halves) == 2 else 0
     counted = max(parameters.count("POINT:LONG_FRAMES"), parameters.count("POINT:FRAMES"))
-    return max(by_trial, first + counted - 1)
+    return max(by_trial, first + counted - 1, 65535)
 
 
 def _points(
