@@ -1,3 +1,44 @@
-import os
+"""GaitChart's engine. The names in `__all__` are its public API; docs/python.md describes them."""
 
+import os
+from typing import TYPE_CHECKING, Any
+
+from gait_core.errors import GaitChartError, NeedsConfirmation, UnusableFile
+from gait_core.version import __version__
+
+# onnxruntime reads this when it is imported, here and in every process that we start.
 os.environ["ORT_DISABLE_TELEMETRY"] = "1"
+
+if TYPE_CHECKING:
+    from gait_core.api import (
+        analyze,
+        export,
+        import_visit,
+        inspect,
+        make_settings,
+        write_analysis,
+        write_report,
+    )
+
+__all__ = [
+    "GaitChartError",
+    "NeedsConfirmation",
+    "UnusableFile",
+    "__version__",
+    "analyze",
+    "export",
+    "import_visit",
+    "inspect",
+    "make_settings",
+    "write_analysis",
+    "write_report",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """The API loads numpy, scipy and pandas, so it waits until it is used."""
+    if name not in __all__:
+        raise AttributeError(f"module 'gait_core' has no attribute {name!r}")
+    from gait_core import api
+
+    return getattr(api, name)

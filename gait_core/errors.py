@@ -1,5 +1,7 @@
 """The errors and warnings that reach users. Each message is one plain sentence or two."""
 
+import logging
+import traceback
 from dataclasses import dataclass
 
 
@@ -25,3 +27,28 @@ class Notice:
 
     code: str
     message: str
+
+
+class NeedsConfirmation(GaitChartError):
+    """The files may be fine, but a person has to say so."""
+
+    def __init__(self, questions: list[Notice]) -> None:
+        super().__init__(questions)
+        self.questions = questions
+
+    def __str__(self) -> str:
+        return " ".join(question.message for question in self.questions)
+
+
+def unexpected(error: BaseException) -> str:
+    return (
+        f"A fault in GaitChart stopped this ({type(error).__name__}). Nothing was changed; "
+        "the log shows where."
+    )
+
+
+def log_without_data(error: BaseException) -> None:
+    """An exception's message can quote a name or a file; its type and place cannot."""
+    logging.getLogger("gaitchart").error(
+        "%s\n%s", type(error).__name__, "".join(traceback.format_tb(error.__traceback__))
+    )

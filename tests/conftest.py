@@ -16,3 +16,22 @@ def needs(present, reason):
 def real_data():
     needs(data_root().is_dir(), "the public recordings (../shared/data) are not here")
     return data_root()
+
+
+@pytest.fixture(autouse=True)
+def _never_the_real_store(tmp_path, monkeypatch):
+    monkeypatch.setenv("GAITCHART_DATA_DIR", str(tmp_path / "default-store"))
+
+
+@pytest.fixture
+def store(tmp_path):
+    from gait_core.store import Store
+
+    return Store(tmp_path / "store")
+
+
+@pytest.fixture(scope="session")
+def pair(tmp_path_factory):
+    from tests.helpers import write_pair
+
+    return write_pair(tmp_path_factory.mktemp("pair"))

@@ -19,9 +19,9 @@ LABELS = WINDOW // SAMPLES_PER_LABEL
 HOP_LABELS = 26
 BATCH = 64
 
-_UPRIGHT = np.float32([0, 0, GRAVITY_MPS2, 0, 0, 0])
+_UPRIGHT = np.array([0, 0, GRAVITY_MPS2, 0, 0, 0], np.float32)
 # Values beyond these are compressed, so that feeble and brisk gait differ less.
-_TYPICAL = np.float32([2.0, 2.0, 2.0, 40, 40, 40])
+_TYPICAL = np.array([2.0, 2.0, 2.0, 40, 40, 40], np.float32)
 # A window sees least around its edges, so its labels count less there.
 _VOTE = np.minimum(np.arange(1, LABELS + 1), np.arange(LABELS, 0, -1)).clip(max=8)[:, None] / 8
 

@@ -33,7 +33,7 @@ def in_own_frame(windows: Floats) -> Floats:
     """
     acc, gyro = windows[..., ACC], windows[..., GYRO]
     weight = np.minimum(magnitude(gyro), 30) + 0.3
-    up = unit((weight[:, None, :] @ acc)[:, 0] + np.float32([0, 0, 1e-6]))
+    up = unit((weight[:, None, :] @ acc)[:, 0] + np.array([0, 0, 1e-6], np.float32))
     level = np.eye(3, dtype=np.float32) - up[:, :, None] * up[:, None, :]
     spread = level @ (gyro.transpose(0, 2, 1) @ gyro + np.eye(3, dtype=np.float32)) @ level
     left = np.linalg.eigh(spread)[1][:, :, -1]

@@ -68,4 +68,4 @@ def refine_peak(values: Floats, index: Ints) -> Floats:
     """Where the parabola through a peak and its two neighbours tops out."""
     before, at, after = (values.take(index + step, mode="clip") for step in (-1, 0, 1))
     curvature = np.minimum(before - 2 * at + after, -1e-9)
-    return index + np.clip(0.5 * (before - after) / curvature, -0.5, 0.5)
+    return index.astype(float) + np.clip(0.5 * (before - after) / curvature, -0.5, 0.5)

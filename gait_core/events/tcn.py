@@ -19,8 +19,8 @@ LOWEST_PEAK = 0.2
 PEAKS_APART_S = 0.45
 _PIECE = 2048  # short enough to stay in the processor's cache
 
-_UPRIGHT = np.float32([0, GRAVITY_MPS2, 0])
-_TYPICAL = np.float32([4.0, 4.0, 60])
+_UPRIGHT = np.array([0, GRAVITY_MPS2, 0], np.float32)
+_TYPICAL = np.array([4.0, 4.0, 60], np.float32)
 
 
 def features(body_signal: Floats) -> Floats:

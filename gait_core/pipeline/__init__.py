@@ -94,14 +94,10 @@ def _rough_clocks(surveys: dict[Side, Survey]) -> ClockMatch | None:
     if len(surveys) < 2:
         return None
     left, right = (surveys[side].sensor.recording.info for side in ("left", "right"))
-    timeline = [(info.first_time, info.samples, info.true_rate_hz) for info in (left, right)]
-    if left.device_id is None and timeline[0] == timeline[1]:
-        return ClockMatch(0.0, exact=True)  # two tables from one synchronised system
-    nominal_s = 0.0
-    if left.first_time and right.first_time:
-        nominal_s = (left.first_time - right.first_time).total_seconds()
+    if clocks.share_a_timeline(left, right):
+        return ClockMatch(0.0, exact=True)
     traces = surveys["left"].rotation_dps, surveys["right"].rotation_dps
-    return ClockMatch(clocks.match_movement(*traces, nominal_s))
+    return ClockMatch(clocks.match_movement(*traces, clocks.nominal_offset_s(left, right)))
 
 
 def _lab_walk(
@@ -218,7 +214,7 @@ def _provenance(shanks: Mapping[Side, Recording], settings: Settings) -> dict[st
         "settings": asdict(settings),
         "models": {name: networks.model_version(name) for name in sorted(used)},
         "files": {
-            side: {"name": recording.info.name, "sha256": recording.info.sha256}
+            f"{side}_shank": {"name": recording.info.name, "sha256": recording.info.sha256}
             for side, recording in shanks.items()
         },
     }

@@ -4,20 +4,24 @@ from collections.abc import Iterator
 
 from gait_core.errors import Notice, UnusableFile
 from gait_core.pipeline.result import Leg
-from gait_core.readers.recording import Recording, RecordingInfo
+from gait_core.readers.recording import Glance, Recording, RecordingInfo
 
 LOWEST_RATE_HZ = 20
 _NOT_THE_LEG = ("wrist", "arm", "hand", "waist", "hip", "chest", "back", "thigh", "head", "neck")
 
 
-def require_usable_shank(recording: Recording) -> None:
-    info = recording.info
-    if not info.has_gyroscope:
+def require_gyroscope(file: Glance) -> None:
+    if not file.has_gyroscope:
         raise UnusableFile(
-            info.name,
+            file.name,
             "it has no gyroscope data, which measuring strides needs. "
             "Record with an AX6 and its gyroscope switched on.",
         )
+
+
+def require_usable_shank(recording: Recording) -> None:
+    info = recording.info
+    require_gyroscope(info.glance)
     if info.true_rate_hz < 0.95 * LOWEST_RATE_HZ:
         raise UnusableFile(
             info.name,
@@ -26,12 +30,6 @@ def require_usable_shank(recording: Recording) -> None:
         )
     if len(recording.stretches) == 0:
         raise UnusableFile(info.name, "it holds only the sensor's unusable start-up samples.")
-
-
-def named_side(info: RecordingInfo) -> str | None:
-    """The side that whoever set the sensor up entered, if any."""
-    named = [side for side in ("left", "right") if side in info.metadata.get("_p", "").lower()]
-    return named[0] if len(named) == 1 else None
 
 
 def file_notices(label: str, info: RecordingInfo) -> Iterator[Notice]:
@@ -67,7 +65,7 @@ def leg_notices(leg: Leg) -> Iterator[Notice]:
     site = info.metadata.get("_p", "").lower()
     if any(place in site for place in _NOT_THE_LEG):
         yield Notice("other_site", f"{label}: the sensor was set up for the {site}, not the shank.")
-    elif named_side(info) not in (None, side):
+    elif info.glance.side not in (None, side):
         yield Notice(
             "sides_exchanged",
             f"{label}: the sensor was set up for the {site}. Left and right may be exchanged.",

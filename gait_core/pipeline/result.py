@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from gait_core.arrays import Floats, Side
@@ -30,17 +29,3 @@ class Measurement:
     clocks: ClockMatch | None  # left to right; None where the legs could not be paired
     notices: list[Notice]
     provenance: dict[str, Any]
-
-    def table(self, name: str) -> pd.DataFrame:
-        """`bouts`, `events` or `strides` of both legs, with a `side` column first."""
-        tables = []
-        for side, leg in self.legs.items():
-            table = {
-                "bouts": pd.DataFrame(
-                    np.reshape(leg.bouts_s, (-1, 2)), columns=["start_s", "end_s"]
-                ),
-                "events": leg.events[["kind", "time_s"]],
-                "strides": leg.strides,
-            }[name]
-            tables.append(table.assign(side=side)[["side", *table.columns]])
-        return pd.concat(tables, ignore_index=True)

@@ -14,7 +14,7 @@ from gait_core.arrays import Floats, Ints
 from gait_core.errors import UnusableFile
 from gait_core.readers import cwa_format as fmt
 from gait_core.readers.cwa_clock import SectorTimes, sector_times
-from gait_core.readers.recording import Gap, Recording, RecordingInfo
+from gait_core.readers.recording import Gap, Glance, Recording, RecordingInfo
 
 BLOCK_SECTORS = 4096
 MOST_BREAKS = 100_000
@@ -51,13 +51,39 @@ class CwaSamples:
         return np.interp(time_s, self.knot_s, self.knot_index)
 
 
-def open_cwa(path: Path, name: str) -> Recording:
+def _extent(path: Path, name: str) -> tuple[int, int]:
+    """Whole sectors, and bytes left over."""
     size = path.stat().st_size
     if size < fmt.HEADER_BYTES:
         raise UnusableFile(name, "the file ends inside its header. Download it again.")
     total_sectors, tail_bytes = divmod(size - fmt.HEADER_BYTES, fmt.SECTOR_BYTES)
     if total_sectors == 0:
         raise UnusableFile(name, "the file has a header but no samples: the sensor never logged.")
+    return total_sectors, tail_bytes
+
+
+def glance_at_cwa(path: Path, name: str) -> Glance:
+    """Reads only the two ends of the file."""
+    total_sectors, _ = _extent(path, name)
+    with path.open("rb") as file:
+        header = fmt.parse_header(file.read(fmt.HEADER_BYTES))
+        count = min(BLOCK_SECTORS, total_sectors)
+        raw = file.read(count * fmt.SECTOR_BYTES)
+        file.seek(fmt.HEADER_BYTES + (total_sectors - count) * fmt.SECTOR_BYTES)
+        raw += file.read(count * fmt.SECTOR_BYTES)
+    ends = _valid_fields(np.frombuffer(raw, fmt.SECTOR), 0)
+    if len(ends["count"]) == 0:
+        return Glance(name, metadata=header.metadata)
+    first, last = (
+        _datetime(seconds) for seconds in (ends["anchor_s"].min(), ends["anchor_s"].max())
+    )
+    return Glance(
+        name, first, last, bool((ends["layout"] == fmt.WITH_GYROSCOPE).any()), header.metadata
+    )
+
+
+def open_cwa(path: Path, name: str) -> Recording:
+    total_sectors, tail_bytes = _extent(path, name)
     header, index, sha256 = _scan(path)
     if len(index["count"]) == 0:
         raise UnusableFile(name, f"none of its {total_sectors:,} sectors holds valid samples.")
@@ -152,7 +178,8 @@ def _valid_fields(sectors: fmt.Sectors, position: int) -> Index:
     ticks = np.where(sectors["fraction"] & 0x8000, sectors["fraction"] & 0x7FFF, 0).astype(np.int32)
     whole_hz = 3200 >> (15 - (sectors["rate_code"] & 15).astype(np.int32))
     copied = ("sequence", "count", "layout", "rate_code", "scales", "temperature")
-    fields = {key: sectors[key] for key in copied} | {
+    fields: Index = {key: sectors[key] for key in copied}
+    fields |= {
         "position": np.arange(position, position + len(sectors), dtype=np.int32),
         "anchor_s": whole_s + ticks / fmt.TICKS_PER_SECOND,
         "anchor_offset": sectors["anchor_offset"] + ticks * whole_hz // fmt.TICKS_PER_SECOND,

@@ -18,6 +18,33 @@ class Gap:
 
 
 @dataclass(frozen=True)
+class Glance:
+    """What can be told of a file at once, however long it is."""
+
+    name: str
+    first_time: datetime | None = None
+    last_time: datetime | None = None
+    has_gyroscope: bool = True
+    metadata: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def subject(self) -> str:
+        """The code that whoever set the sensor up entered, if any."""
+        return self.metadata.get("_sc", "").strip()
+
+    @property
+    def side(self) -> str | None:
+        named = [side for side in ("left", "right") if side in self.metadata.get("_p", "").lower()]
+        return named[0] if len(named) == 1 else None
+
+    def overlaps(self, other: "Glance") -> bool:
+        """True also where a file has no dates."""
+        if not (self.first_time and self.last_time and other.first_time and other.last_time):
+            return True
+        return self.first_time <= other.last_time and other.first_time <= self.last_time
+
+
+@dataclass(frozen=True)
 class RecordingInfo:
     name: str
     sha256: str
@@ -36,6 +63,12 @@ class RecordingInfo:
     cut_short: bool = False
     gaps: tuple[Gap, ...] = ()
     metadata: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def glance(self) -> Glance:
+        times = [time for time in (self.first_time, self.last_time) if time]
+        first, last = min(times, default=None), max(times, default=None)
+        return Glance(self.name, first, last, self.has_gyroscope, self.metadata)
 
     def as_json(self) -> dict[str, Any]:
         def iso(time: datetime | None) -> str | None:

@@ -60,13 +60,16 @@ class TableSamples:
         return whole + np.clip((time_s - before) / np.maximum(after - before, 1e-9), 0, 1)
 
 
+def layout_of(path: Path, name: str, site: str | None, sensor: str | None, hints: Hints) -> Layout:
+    with open_text(path, name, hints.encoding) as file:
+        head = [line.rstrip("\n") for line in itertools.islice(file, _HEAD_LINES)]
+    return recognise(head, name, site, sensor)
+
+
 def open_sensor_table(
     path: Path, name: str, site: str | None, sensor: str | None, hints: Hints
 ) -> Recording:
-    with open_text(path, name, hints.encoding) as file:
-        layout = recognise(
-            [line.rstrip("\n") for line in itertools.islice(file, _HEAD_LINES)], name, site, sensor
-        )
+    layout = layout_of(path, name, site, sensor, hints)
     samples, clock, units = TableSamples(), TableClock(layout, name, hints), _UnitEvidence()
     for chunk in _chunks(path, name, layout, hints):
         values = np.zeros((len(chunk), 6))

@@ -98,7 +98,8 @@ def read_table(
     try:
         for raw in reader:
             row, line = [tidy(cell) for cell in raw], at + 1 + reader.line_num
-            if not any(row) or row == heading:
+            is_units = not rows and all(re.fullmatch(r"[(\[].*[)\]]|", cell) for cell in row)
+            if not any(row) or row == heading or is_units:
                 continue
             if any(row[len(header) :]):
                 raise UnusableFile(

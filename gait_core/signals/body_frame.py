@@ -88,7 +88,7 @@ def to_body_frame(sensor_signal: Floats, rotation: Floats, side: Side) -> Floats
     matrix = np.zeros((6, 6), np.float32)
     matrix[ACC, ACC] = matrix[GYRO, GYRO] = rotation.T
     if side == "left":
-        matrix *= np.float32([1, -1, 1, -1, 1, -1])
+        matrix *= np.array([1, -1, 1, -1, 1, -1], np.float32)
     return sensor_signal @ matrix
 
 

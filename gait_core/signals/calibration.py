@@ -45,7 +45,7 @@ def _fit_to_sphere(gravity_g: Floats) -> tuple[Floats, Floats]:
     A few postures cannot tell six errors apart. A weak pull towards equal gains and no offset
     settles what they leave open, so that one posture alone corrects only the common gain.
     """
-    pull = 0.1 * np.block([[np.eye(3) - 1 / 3, np.zeros((3, 3))], [np.zeros((3, 3)), np.eye(3)]])
+    pull = 0.05 * np.block([[np.eye(3) - 1 / 3, np.zeros((3, 3))], [np.zeros((3, 3)), np.eye(3)]])
     fit = np.array([1.0, 1, 1, 0, 0, 0])
     for _ in range(5):
         corrected = gravity_g * fit[:3] + fit[3:]

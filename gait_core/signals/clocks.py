@@ -12,6 +12,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
 from gait_core.arrays import ACC, Floats, magnitude
+from gait_core.readers.recording import RecordingInfo
 from gait_core.signals.movement import intersect
 from gait_core.signals.resampling import RATE_HZ, Sensor
 
@@ -21,6 +22,7 @@ LARGEST_DRIFT_S_PER_DAY = 10
 DRIFT_NEEDS_S = 6 * 3600
 LEAST_SHARE_IN_STEP = 0.5
 EXACT_WITHIN_S = 0.01  # standard error
+_PIECE_S, _MOST_PIECES = 6.0, 300
 _SEARCH_S, _BIN_S, _CHUNK_S = 25.0, 0.02, 1800
 
 
@@ -123,10 +125,10 @@ def match_jolts(first: Sensor, second: Sensor, spans_s: Floats, match: ClockMatc
     """Refine the offset on spans of movement, other than gait, that both legs felt alike."""
     reach = RATE_HZ // 2
     usable_s = intersect(spans_s, match.to_first(second.recording.stretches_s) + np.array([1, -1]))
-    usable_s = usable_s[np.diff(usable_s).ravel() >= 4]
+    starts_s = [at for start_s, end_s in usable_s.tolist() for at in np.arange(start_s, end_s - _PIECE_S, _PIECE_S)]
     lags_s = []
-    for start_s, end_s in usable_s[:: 1 + len(usable_s) // 200].tolist():
-        end_s = min(end_s, start_s + 15)
+    for start_s in starts_s[:: 1 + len(starts_s) // _MOST_PIECES]:
+        end_s = start_s + _PIECE_S
         other_s = match.to_second(np.array([start_s - reach / RATE_HZ, end_s + reach / RATE_HZ]))
         own = _jolts(first.signal(start_s, end_s, RATE_HZ))
         other = _jolts(second.signal(other_s[0], other_s[1], RATE_HZ))
@@ -147,3 +149,18 @@ def _jolts(signal: Floats) -> Floats:
     """The acceleration's length does not depend on the mounting; its slow part is removed."""
     length = magnitude(signal[:, ACC]).astype(float)
     return uniform_filter1d(length, 3) - uniform_filter1d(length, RATE_HZ // 2 + 1)
+
+
+def share_a_timeline(first: RecordingInfo, second: RecordingInfo) -> bool:
+    """Two tables with the very same sample times come from one synchronised system."""
+    timelines = {(info.first_time, info.samples, info.true_rate_hz) for info in (first, second)}
+    return first.device_id is None and len(timelines) == 1
+
+
+def nominal_offset_s(first: RecordingInfo, second: RecordingInfo) -> float:
+    """The offset if both clocks were right."""
+    return (
+        (first.first_time - second.first_time).total_seconds()
+        if first.first_time and second.first_time
+        else 0.0
+    )

@@ -35,14 +35,13 @@ class Seconds:
 def summarise(
     recording: Recording,
     progress: Callable[[float], None] = lambda share: None,
-    block_samples: int = BLOCK_SAMPLES,
 ) -> Seconds:
     """Summarise runs of a second's worth of samples, and give each second the nearest run.
 
     A fixed count of samples, unlike a second of a wandering clock, can be summed as a matrix.
     """
     per_epoch = max(2, round(recording.info.true_rate_hz))
-    per_block = max(1, block_samples // per_epoch) * per_epoch
+    per_block = max(1, BLOCK_SAMPLES // per_epoch) * per_epoch
     total_s = int(recording.duration_s) + 1
     table = np.zeros((total_s, 8), np.float32)
     recorded = np.zeros(total_s, bool)

@@ -24,8 +24,10 @@ def find_wear(seconds: Seconds, temperature: Floats, walking_s: Floats) -> Mask:
     # Lost sectors must not break up a long stillness.
     still = runs(seconds.still | ~seconds.recorded)
     recorded_s = _count_in(still, seconds.recorded)
+    # Two minutes before it moves again, no hand has warmed it yet.
+    ends_cold = cold[np.maximum(still[:, 1] - 120, 0)]
     lies_unworn = (recorded_s >= STILL_WHATEVER_THE_TEMPERATURE_S) | (
-        (recorded_s >= STILL_AND_COLD_S) & cold[still[:, 1] - 1]
+        (recorded_s >= STILL_AND_COLD_S) & ends_cold
     )
     off = mask_of(still[lies_unworn], total_s)
     if not off.any():

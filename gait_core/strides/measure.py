@@ -127,7 +127,7 @@ def _contacts(bouts: list[Bout], detector: Detector, edges_s: Floats) -> tuple[F
     found = detector([bout.signal for bout in bouts])
     for bout, contacts, edge_s in zip(bouts, found, edges_s, strict=False):
         low_s = max(bout.start_s - EDGE_S - bout.signal_start_s, 0)
-        high_s = bout.end_s + EDGE_S - bout.signal_start_s
+        high_s = min(bout.end_s + EDGE_S - bout.signal_start_s, (len(bout.signal) - 1) / RATE_HZ)
         for times_s, kept in ((contacts.initial_s, initial), (contacts.final_s, final)):
             kept.append(times_s[(times_s >= low_s) & (times_s < high_s)] + edge_s)
     return np.unique(np.concatenate(initial)), np.unique(np.concatenate(final))

@@ -15,16 +15,21 @@ LEAST_LIKENESS = 0.5
 PCA_COMPONENTS, PCA_LIMIT_Z = 15, 2.5
 
 REASONS = {
-    "missed_contact": "no single final contact between the two initial contacts",
+    "missed_contact": "with a contact missing",
     "too_short": "too brief to be a stride",
-    "not_a_shank": "the sensor does not move like a shank",
+    "not_a_shank": "from a sensor that does not move like a shank",
     "turn": "taken while turning",
-    "stairs": "climbs or descends a step",
+    "stairs": "climbing or descending steps",
     "hesitation": "much longer or shorter than the strides around it",
     "unusual_shape": "unlike this leg's usual stride",
     "pca_outlier": "far from the lab strides on a principal component",
     "low_cmc": "unlike the mean lab stride",
 }
+NOT_STEPS = (
+    "too_short",
+    "not_a_shank",
+    "stairs",
+)  # the other rejected strides still count as steps
 
 
 def default_reasons(strides: Strides) -> NDArray[np.str_]:
@@ -36,9 +41,8 @@ def default_reasons(strides: Strides) -> NDArray[np.str_]:
         shapes = _centred(strides.shape_dps)
         likeness = shapes @ _centred(np.median(shapes, axis=0))
     return _first_reason(
-        _malformed(table)
+        _malformed(strides)
         | {
-            "not_a_shank": np.full(len(table), swings_like_an_arm(strides)),
             "turn": table["turn_deg"] > TURN_DEG,
             "stairs": table["rise_m"].abs() > CLIMB_M,
             "hesitation": (pace > UNEVEN) | (pace < 1 / UNEVEN),
@@ -49,11 +53,11 @@ def default_reasons(strides: Strides) -> NDArray[np.str_]:
 
 def published_reasons(strides: Strides, in_lab: Mask) -> NDArray[np.str_]:
     """Ruder 2025, 2.3.4 and 4.2.3.2. Without lab strides, all strides stand in for them."""
-    malformed = _malformed(strides.table)
+    malformed = _malformed(strides)
     whole = ~np.any(list(malformed.values()), axis=0)
     waveforms = strides.swing_rate_dps.astype(np.float32)
     reference = waveforms[whole & in_lab if (whole & in_lab).sum() >= 3 else whole]
-    reasons = malformed | {"not_a_shank": np.full(len(waveforms), swings_like_an_arm(strides))}
+    reasons = dict(malformed)
     if len(reference) >= 3:
         mean = reference.mean(axis=0)
         components = np.linalg.svd(reference - mean, full_matrices=False)[2]
@@ -86,8 +90,10 @@ def swings_like_an_arm(strides: Strides) -> bool:
     return bool(plain and np.median(jolt) < 0.25)
 
 
-def _malformed(table: pd.DataFrame) -> dict[str, Mask]:
+def _malformed(strides: Strides) -> dict[str, Mask]:
+    table = strides.table
     return {
+        "not_a_shank": np.full(len(table), swings_like_an_arm(strides)),
         "missed_contact": table["final_contact_s"].isna().to_numpy(),
         "too_short": (table["stride_time_s"] < SHORTEST_STRIDE_S).to_numpy(),
     }

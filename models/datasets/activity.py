@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import uniform_filter1d
 
-from gait_core.arrays import GRAVITY_MPS2, GYRO, Floats, Ints, Mask, magnitude
+from gait_core.arrays import GRAVITY_MPS2, GYRO, Floats, Ints, Mask, Side, magnitude
 from gait_core.bouts.windows import Activity
 from models.datasets import data_root
 from models.datasets.split import Part, part_of
 
 UNKNOWN = -1
 CHANNELS = ["ax", "ay", "az", "gx", "gy", "gz"]
-TO_SI = np.float32([GRAVITY_MPS2] * 3 + [1] * 3)
+TO_SI = np.array([GRAVITY_MPS2] * 3 + [1] * 3, np.float32)
 
 _EXERCISES = [
     "seated_knee_extension",
@@ -48,7 +48,7 @@ _SURELY_MOVING_DPS, _SURELY_STILL_DPS = 50, 10
 class Clip:
     dataset: str
     subject: str
-    side: str
+    side: Side  # "right" where the set does not say
     rate_hz: float
     signal: Floats  # sensor frame
     truth: Ints  # the data set's own labels, for scoring; UNKNOWN where they do not say
@@ -72,7 +72,7 @@ def activity_clips(*parts: Part) -> Iterator[Clip]:
                 yield Clip(
                     dataset,
                     row.subject,
-                    row.side,
+                    "left" if row.side == "left" else "right",
                     row.fs_hz,
                     signal,
                     truth,

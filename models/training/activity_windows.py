@@ -179,7 +179,7 @@ class WindowMaker:
             signal[:, GYRO] = signal[:, GYRO].clip(-250, 250)
         signal[:, GYRO] = signal[:, GYRO] @ tilt(rng, 3) + rng.normal(0, 1.5, 3)
         signal[:, ACC] *= rng.normal(1, 0.02)
-        noise = rng.random() ** 2 * np.float32([0.15] * 3 + [2] * 3)
+        noise = rng.random() ** 2 * np.array([0.15] * 3 + [2] * 3, np.float32)
         signal += noise * rng.standard_normal(signal.shape, np.float32)
         if sagittal_only:
             signal[:, [1, 3, 5]] = 0

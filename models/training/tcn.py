@@ -114,7 +114,7 @@ def _vary(example: Example, simulated: bool, rng: np.random.Generator) -> tuple[
     signal = resample(signal, first + np.arange(samples) / slower, 1)
 
     size = rng.uniform(0.3 if slower < 1.5 and rng.random() < 0.25 else 0.7, 1.3)
-    upright = np.float32([0, 0, GRAVITY_MPS2])
+    upright = np.array([0, 0, GRAVITY_MPS2], np.float32)
     shaken = (
         (signal[:, ACC] - upright) * size * rng.uniform(0.7, 1.3) / slower ** rng.uniform(0.5, 1.5)
     )
@@ -125,7 +125,7 @@ def _vary(example: Example, simulated: bool, rng: np.random.Generator) -> tuple[
         signal = gaussian_filter1d(signal, rng.uniform(0.5, 2), axis=0)
     signal += (
         rng.random() ** 2
-        * np.float32([0.4] * 3 + [4] * 3)
+        * np.array([0.4] * 3 + [4] * 3, np.float32)
         * rng.standard_normal(signal.shape, np.float32)
     )
 

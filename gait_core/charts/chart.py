@@ -1,0 +1,59 @@
+"""What a chart shows, apart from how it is drawn."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+# Okabe and Ito's colour-blind-safe palette. A colour means the same thing on every chart.
+OPERATED, OTHER, PERSON = "#D55E00", "#2B8FCB", "#009E73"
+HOME, LAB, CAMERAS = "#56B4E9", "#CC79A7", "#E69F00"
+GREY = "#8C8C8C"
+
+Numbers = Sequence[float]
+
+
+@dataclass(frozen=True)
+class Series:
+    """A line has points joined; a curve has no points; an area runs from `low` to `high`."""
+
+    kind: Literal["line", "curve", "points", "area", "bars", "vertical", "horizontal"]
+    name: str  # empty keeps it out of the legend
+    colour: str
+    x: Numbers = ()
+    y: Numbers = ()
+    low: Numbers = ()  # for a line: the ends of its error bars
+    high: Numbers = ()
+    dashed: bool = False
+    hollow: Sequence[bool] = ()
+    hover: Sequence[str] = ()
+    width: float = 0.0  # of bars
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    x_label: str
+    y_label: str
+    series: list[Series]
+    x_range: tuple[float, float] | None = None
+    x_ticks: dict[float, str] = field(default_factory=dict)
+    note: str = ""
+    least_y_span: float = 0.0  # so that a trivial change does not fill the chart
+    y_range: tuple[float, float] | None = None
+
+    def extent(self, axis: Literal["x", "y"]) -> tuple[float, float]:
+        """The range that holds all of the data, with a little room."""
+        if fixed := self.x_range if axis == "x" else self.y_range:
+            return fixed
+        parts = [s.x if axis == "x" else [*s.y, *s.low, *s.high] for s in self.series]
+        values = [value for part in parts for value in part if value == value]
+        low, high = min(values, default=0.0), max(values, default=1.0)
+        if axis == "y" and any(s.kind == "bars" for s in self.series):
+            return 0.0, 1.08 * high or 1.0
+        span = max(high - low, self.least_y_span if axis == "y" else 0) or abs(high) / 5 or 1.0
+        middle = (low + high) / 2
+        return middle - 0.56 * span, middle + 0.56 * span
+
+
+def leg_colour(side: str, sides: tuple[str, str]) -> str:
+    return {sides[0]: OPERATED, sides[1]: OTHER}.get(side, PERSON)

@@ -1,0 +1,102 @@
+"""Options and output that several commands share."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from typer import Option
+
+from gait_core.errors import GaitChartError
+
+DataDir = Annotated[Path | None, Option(metavar="DIR", help="Where patients are stored.")]
+PatientId = Annotated[str, Option(metavar="ID", help="The clinic's id for the patient.")]
+Left = Annotated[str | None, Option(metavar="FILE", help="The left shank's recording.")]
+Right = Annotated[str | None, Option(metavar="FILE", help="The right shank's recording.")]
+Sensors = Annotated[
+    list[str] | None,
+    Option(
+        "--sensor",
+        metavar="SITE=FILE",
+        help="lower_back, left_thigh, right_thigh, left_foot or right_foot.",
+    ),
+]
+Preset = Annotated[
+    str, Option(metavar="NAME", help="default, or published for Ruder's method as written.")
+]
+Bouts = Annotated[
+    str | None, Option(metavar="NAME", help="resnet_bilstm, harmonic, or all for a walk test.")
+]
+Events = Annotated[
+    str | None, Option(metavar="NAME", help="tcn, gyro_minima or acceleration_peaks.")
+]
+TimeZone = Annotated[
+    str | None, Option(metavar="ZONE", help="Where it was worn; default: this computer's.")
+]
+SetupZone = Annotated[
+    str | None, Option(metavar="ZONE", help="Where the sensor's clock was set, if elsewhere.")
+]
+CutPoint = Annotated[
+    float | None, Option(metavar="MG", min=0, help="For active minutes; default 342.")
+]
+Height = Annotated[
+    float | None, Option(metavar="M", help="The sensor's height above the ankle; default 0.26.")
+]
+Rate = Annotated[
+    float | None, Option(metavar="HZ", min=1, help="For a table that has no time and no rate.")
+]
+Yes = Annotated[
+    bool, Option("--yes", help="Import files that seem to be another patient's, side's or week's.")
+]
+Encoding = Annotated[
+    str | None, Option(metavar="NAME", help="The file's code page, such as cp1250.")
+]
+DateOrder = Annotated[
+    Literal["day-first", "month-first"] | None, Option(help="For dates like 03/04/2026.")
+]
+
+
+def sensor_files(pairs: list[str] | None) -> dict[str, str]:
+    files: dict[str, str] = {}
+    for pair in pairs or []:
+        site, _, file = pair.partition("=")
+        if not file or site in files:
+            raise GaitChartError(f"--sensor {pair}: give each site once, as SITE=FILE.")
+        files[site] = file
+    return files
+
+
+def iso_date(text: str | None, option: str) -> date | None:
+    try:
+        return date.fromisoformat(text) if text else None
+    except ValueError:
+        raise GaitChartError(f"{option} {text}: write the date as YYYY-MM-DD.") from None
+
+
+@contextmanager
+def progress_on_stderr() -> Iterator[Callable[[str, float], None]]:
+    """A bar in a terminal. Elsewhere a line a stage, once the analysis has proved to be long."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import Progress
+
+        with Progress(console=Console(stderr=True), transient=True) as bar:
+            task = bar.add_task("", total=1)
+            yield lambda stage, share: bar.update(task, description=stage, completed=share)
+        return
+    began, shown = time.monotonic(), set()
+
+    def line(stage: str, share: float) -> None:
+        if stage not in shown and share > 0 and time.monotonic() - began > 2:
+            shown.add(stage)
+            print(f"{stage} ({share:.0%})", file=sys.stderr, flush=True)
+
+    yield line
+
+
+def print_warnings(warnings: list[dict[str, Any]]) -> None:
+    for warning in warnings:
+        print(f"Warning: {warning['message']}", file=sys.stderr)

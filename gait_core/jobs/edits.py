@@ -1,0 +1,145 @@
+"""Corrections and additions that need no analysis. Each is one transaction and one audit line."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from datetime import date
+
+import pandas as pd
+
+from gait_core.errors import GaitChartError
+from gait_core.jobs import queue, signatures, uploads
+from gait_core.outcomes import questionnaires
+from gait_core.outcomes.patient import Patient, Surgery
+from gait_core.store import Database, Store, audit, erasing, patients, raw, visits
+
+
+@contextmanager
+def _changing(store: Store, user: str | None, what: str, patient: Patient) -> Iterator[Database]:
+    with store.writing() as db:
+        if not patients.by_pseudonym(db, patient.pseudonym):
+            raise GaitChartError("This patient is no longer stored.")
+        yield db
+        audit.record(store, user, "changed", what, patient.pseudonym)
+
+
+def add_patient(store: Store, user: str | None, draft: Patient, surgery: Surgery) -> Patient:
+    with store.writing() as db:
+        patient = patients.add(db, draft.code, draft.name, draft.birth_date, draft.sex)
+        patients.add_surgery(
+            db, patient.patient_id, surgery.operated_side, surgery.surgery_date, surgery.surgeon
+        )
+        audit.record(store, user, "changed", "added a patient", patient.pseudonym)
+    return patient
+
+
+def edit_patient(store: Store, user: str | None, patient: Patient, surgery: Surgery) -> None:
+    with _changing(store, user, "edited the patient's details", patient) as db:
+        patients.update(db, patient)
+        if surgery not in patients.surgeries(db, patient.patient_id):
+            patients.update_surgery(db, surgery)
+            signatures.refresh(db, patient.patient_id)
+
+
+def add_knee(
+    store: Store,
+    user: str | None,
+    patient: Patient,
+    side: str | None,
+    day: date | None,
+    surgeon: str,
+) -> Surgery:
+    with _changing(store, user, "added a knee", patient) as db:
+        return patients.add_surgery(db, patient.patient_id, side, day, surgeon)
+
+
+def move_visit(
+    store: Store,
+    user: str | None,
+    patient: Patient,
+    visit_id: int,
+    target: Surgery,
+    label: str,
+    day: date | None,
+) -> None:
+    with _changing(store, user, "moved a visit", patient) as db:
+        visits.move(db, visit_id, target.surgery_id, label, day)
+        for patient_id in {patient.patient_id, target.patient_id}:
+            signatures.refresh(db, patient_id)
+        if target.patient_id != patient.patient_id:
+            audit.record(
+                store,
+                user,
+                "changed",
+                "received a moved visit",
+                visits.place_of(db, visit_id).pseudonym,
+            )
+
+
+def show_analysis(
+    store: Store, user: str | None, patient: Patient, visit_id: int, analysis_id: int
+) -> None:
+    with _changing(store, user, "chose another analysis", patient) as db:
+        hashes = {
+            source.path.name: site for site, source in visits.sources(store, db, visit_id).items()
+        }
+        files = visits.summary_of(db, analysis_id)["provenance"]["files"]
+        if {file["sha256"]: site for site, file in sorted(files.items())} != hashes:
+            raise GaitChartError(
+                "That analysis was made before the visit's files or legs were changed."
+            )
+        visits.show_analysis(db, visit_id, analysis_id)
+        signatures.refresh(db, patient.patient_id)
+
+
+def remove_visit(store: Store, user: str | None, patient: Patient, visit_id: int) -> None:
+    with _changing(store, user, "removed a visit", patient) as db:
+        erasing.delete(db, "visit_id", visit_id)
+        signatures.refresh(db, patient.patient_id)
+    with store.reading() as db:
+        raw.sweep(store, db)
+
+
+def add_note(
+    store: Store, user: str | None, patient: Patient, day: date, author: str, text: str
+) -> None:
+    with _changing(store, user, "added a note", patient) as db:
+        patients.add_note(db, patient.patient_id, day, author, text)
+
+
+def save_scores(
+    store: Store, user: str | None, patient: Patient, day: date, scores: Mapping[str, float]
+) -> None:
+    if not scores:
+        raise GaitChartError("No score was entered.")
+    for metric, value in scores.items():
+        questionnaires.check(metric, value)
+    rows = {"patient_id": patient.patient_id, "date": pd.Timestamp(day), "metric": list(scores)}
+    with _changing(store, user, "entered questionnaires", patient) as db:
+        patients.set_answers(
+            db, pd.DataFrame(rows | {"value": [float(v) for v in scores.values()]})
+        )
+
+
+def remove_scores(store: Store, user: str | None, patient: Patient, day: date) -> None:
+    with _changing(store, user, "removed a day's questionnaires", patient) as db:
+        patients.remove_answers(db, patient.patient_id, day)
+
+
+def erase_patient(store: Store, user: str | None, patient: Patient) -> None:
+    """Uploads that nobody has assigned yet may be this patient's, so they go too."""
+    with store.reading() as db:
+        own_visits = visits.ids_of(db, patient.patient_id)
+    own = [
+        job
+        for job in queue.jobs(store)
+        if job.request.patient.lower() == patient.code.lower() or job.visit_id in own_visits
+    ]
+    if any(job.active for job in own):
+        raise GaitChartError(
+            "An import for this patient is under way. Erase them once it has ended."
+        )
+    erasing.erase(store, patient)
+    for job in own:
+        queue.discard(store, job)
+    uploads.clear(store, older_than_s=0)
+    audit.record(store, user, "changed", "erased the patient", patient.pseudonym)

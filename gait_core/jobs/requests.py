@@ -1,0 +1,78 @@
+"""What is asked of an import or a new analysis. A request travels to other processes as JSON."""
+
+import secrets
+from dataclasses import asdict, dataclass, field, replace
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from gait_core.readers import Source
+from gait_core.readers.tables import Hints
+from gait_core.settings import Settings
+
+EVERYTHING = "everything"
+
+
+def _new_key() -> str:
+    return secrets.token_hex(8)
+
+
+@dataclass(frozen=True)
+class Import:
+    patient: str
+    visit: str
+    files: dict[str, Source] = field(default_factory=dict)  # by site
+    lab: list[Source] = field(default_factory=list)
+    operated_side: str | None = None
+    surgery_date: date | None = None
+    surgery_id: int | None = None  # where the user picked the knee
+    # Used only where the import creates the patient.
+    name: str = ""
+    birth_date: date | None = None
+    sex: str | None = None
+    surgeon: str = ""
+    visit_date: date | None = None  # needed only where the files have no dates
+    settings: Settings = field(default_factory=Settings)
+    confirmed: tuple[str, ...] = ()  # codes of questions that were answered, or EVERYTHING
+    user: str | None = None
+    key: str = field(default_factory=_new_key)  # makes doing it twice harmless
+
+
+@dataclass(frozen=True)
+class Reanalysis:
+    """Analyse a visit's stored files again."""
+
+    patient: str
+    visit: str
+    visit_id: int
+    settings: Settings
+    exchange_legs: bool = False
+    show: bool = True  # False keeps it beside the one that is shown, for comparison
+    user: str | None = None
+    key: str = field(default_factory=_new_key)
+
+
+def to_json(request: Import | Reanalysis) -> dict[str, Any]:
+    """Paths and dates still need `default=str`."""
+    return asdict(request)
+
+
+def from_json(fields: dict[str, Any]) -> Import | Reanalysis:
+    fields = fields | {"settings": settings_from_json(fields["settings"])}
+    if "visit_id" in fields:
+        return Reanalysis(**fields)
+    fields["files"] = {site: _source(each) for site, each in fields["files"].items()}
+    fields["lab"] = [_source(each) for each in fields["lab"]]
+    fields["confirmed"] = tuple(fields["confirmed"])
+    for key in ("surgery_date", "visit_date", "birth_date"):
+        fields[key] = fields[key] and date.fromisoformat(fields[key])
+    return Import(**fields)
+
+
+def settings_from_json(fields: dict[str, Any]) -> Settings:
+    window = fields["lab_window_s"]
+    return replace(Settings(**fields), lab_window_s=window and tuple(window))
+
+
+def _source(fields: dict[str, Any]) -> Source:
+    return Source(Path(fields["path"]), fields["name"], fields["sensor"], Hints(**fields["hints"]))

@@ -1,0 +1,57 @@
+"""Keep each visit's gait signature in step with the patient's baseline."""
+
+from typing import Any
+
+from gait_core import signature
+from gait_core.arrays import SIDES
+from gait_core.errors import GaitChartError
+from gait_core.outcomes.recovery import Recovery, Visit
+from gait_core.store import Database, records, visits
+
+
+def refresh(db: Database, patient_id: int) -> None:
+    for recovery in records.recoveries_of(db, patient_id):
+        scores = [_scores(db, recovery, side) for side in SIDES]
+        for visit in recovery.visits:
+            rows = [by_visit[visit.visit_id] for by_visit in scores if visit.visit_id in by_visit]
+            visits.set_signatures(db, visit.visit_id, rows)
+
+
+def _scores(db: Database, recovery: Recovery, side: str) -> dict[int, dict[str, Any]]:
+    baseline = recovery.baseline
+    before = visits.patterns(db, baseline.analysis_id, side) if baseline else None
+    if baseline is None or before is None:
+        return {}
+    day, usual = before
+    models: dict[tuple[str, ...], signature.Baseline] = {}
+
+    def score(visit: Visit, later: dict[str, Any]) -> dict[str, Any]:
+        if visit.method != baseline.method:
+            raise GaitChartError("The visits were analysed with different methods.")
+        sensors = tuple(sorted(usual.keys() & later.keys()))
+        if sensors not in models:
+            models[sensors] = signature.fit_baseline({name: usual[name] for name in sensors}, day)
+        found = models[sensors].compare({name: later[name] for name in sensors})
+        return {
+            "outside_pct": found.outside_pct,
+            "held_out_pct": models[sensors].held_out_pct,
+            "strides": found.strides,
+            "missing": "",
+            "differences": found.differences.to_json(
+                orient="split", index=False, double_precision=3
+            ),
+        }
+
+    rows = {}
+    for visit in recovery.after_surgery:
+        if after := visits.patterns(db, visit.analysis_id, side):
+            try:
+                rows[visit.visit_id] = {"side": side} | score(visit, after[1])
+            except GaitChartError as error:
+                why = str(error).rstrip(".")
+                rows[visit.visit_id] = {
+                    "side": side,
+                    "strides": 0,
+                    "missing": why[0].lower() + why[1:],
+                }
+    return rows

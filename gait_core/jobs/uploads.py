@@ -1,0 +1,171 @@
+"""Files on their way in, from the browser or the watched folder."""
+
+import hashlib
+import json
+import os
+import re
+import secrets
+import shutil
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from gait_core.errors import GaitChartError, UnusableFile
+from gait_core.jobs import belonging
+from gait_core.jobs.queue import jobs_dir
+from gait_core.lab import is_motion_capture
+from gait_core.outcomes.from_pipeline import site_words
+from gait_core.pipeline.checks import require_gyroscope
+from gait_core.readers import Source, glance_at
+from gait_core.readers.recording import Glance
+from gait_core.store import Store
+from gait_core.store.files import disk_errors, private_dir, write_private, written_whole
+
+LARGEST_UPLOAD_BYTES = 32 * 2**30
+KEPT_S = 86400  # for an upload that nobody went on to import
+SETTLED_S = 30  # a file in the watched folder that changed more recently may still be arriving
+MOST_WATCHED = 500
+
+
+@dataclass(frozen=True)
+class Arrival:
+    source: Source
+    glance: Glance | None = None  # None for motion capture, and for what cannot be used
+    sha256: str = ""
+    problem: str = ""
+
+    @property
+    def is_lab(self) -> bool:
+        return self.glance is None and not self.problem
+
+    @property
+    def sensors(self) -> list[str]:
+        """Their names, where a table holds several."""
+        several = self.glance.metadata.get("sensors") if self.glance else None
+        return several.split(", ") if several else []
+
+    @property
+    def description(self) -> str:
+        glance = self.glance
+        if glance is None:
+            return "Motion capture."
+        when = (
+            f"{glance.first_time:%d %b %Y %H:%M} to {glance.last_time:%d %b %H:%M}."
+            if glance.first_time
+            else "Sensor samples."
+        )
+        set_up = ", ".join(filter(None, [glance.subject, glance.metadata.get("_p")]))
+        return f"{when} Set up for: {set_up}." if set_up else when
+
+
+def tray(store: Store, user: str) -> Path:
+    """Each user's own uploads."""
+    return private_dir(
+        private_dir(jobs_dir(store) / "uploads") / hashlib.sha256(user.encode()).hexdigest()[:16]
+    )
+
+
+@contextmanager
+def receiving(
+    store: Store, user: str, slot: str, name: str, size: int
+) -> Iterator[Callable[[bytes], None]]:
+    """Yields a function that takes the next block. The user's file name never becomes a path."""
+    if not re.fullmatch(r"[a-z0-9_]{1,60}", slot):
+        raise GaitChartError("The upload names no drop zone.")
+    folder = tray(store, user)
+    if size > LARGEST_UPLOAD_BYTES:
+        raise GaitChartError(f"{name}: it is larger than {LARGEST_UPLOAD_BYTES >> 30} GB.")
+    if size > shutil.disk_usage(folder).free:
+        raise GaitChartError(f"{name}: the server's disk has no room for it.")
+    path, digest = folder / f"{slot}-{time.time_ns()}{secrets.token_hex(2)}", hashlib.sha256()
+    with disk_errors(store.dir), written_whole(path) as file:
+
+        def write(block: bytes) -> None:
+            digest.update(block)
+            file.write(block)
+
+        yield write
+        if file.tell() != size:
+            raise GaitChartError(f"{name}: the upload was cut short. Drop the file again.")
+    write_private(
+        path.with_suffix(".json"),
+        json.dumps({"name": name[:200], "sha256": digest.hexdigest()}).encode(),
+    )
+
+
+def uploaded(store: Store, user: str, slot: str) -> list[tuple[Source, str]]:
+    """A drop zone's files with their hashes, in the order in which they came."""
+    found = []
+    for note in sorted(tray(store, user).glob(f"{slot}-*.json")):
+        if note.with_suffix("").exists():
+            fields = json.loads(note.read_bytes())
+            found.append((Source(note.with_suffix(""), fields["name"]), fields["sha256"]))
+        else:
+            note.unlink(missing_ok=True)  # it went into a job
+    return found
+
+
+def remove(source: Source) -> None:
+    source.path.with_suffix(".json").unlink(missing_ok=True)
+    source.path.unlink(missing_ok=True)
+
+
+def clear(store: Store, older_than_s: float = KEPT_S) -> None:
+    for file in (jobs_dir(store) / "uploads").glob("*/*"):
+        with suppress(FileNotFoundError):
+            if time.time() - file.stat().st_mtime >= older_than_s:
+                file.unlink()
+
+
+def watched_folder() -> Path | None:
+    folder = os.environ.get("GAITCHART_WATCH_DIR")
+    return Path(folder) if folder else None
+
+
+def watched() -> list[Source]:
+    """Complete files in the watched folder and below it, the newest first. Links are not followed."""
+    folder = watched_folder()
+    found = []
+    for root, _, names in os.walk(folder) if folder else ():
+        for path in (Path(root, name) for name in names if not name.startswith(".")):
+            with suppress(OSError):
+                changed = path.stat().st_mtime
+                if (
+                    time.time() - changed > SETTLED_S
+                    and not path.is_symlink()
+                    and path.suffix != ".part"
+                ):
+                    found.append((changed, Source(path, path.relative_to(folder or "").as_posix())))
+    return [source for _, source in sorted(found, key=lambda each: -each[0])[:MOST_WATCHED]]
+
+
+def examine(store: Store, source: Source, sha256: str = "", site: str | None = None) -> Arrival:
+    """What a file is, from its ends alone."""
+    try:
+        glance = None if is_motion_capture(source) else glance_at(source)
+        if site and glance is None:
+            raise UnusableFile(
+                source.name,
+                "it is motion capture, not a sensor's recording. Drop it under the other files.",
+            )
+        if site and glance:
+            require_gyroscope(glance)
+        if sha256:
+            with store.reading() as db:
+                belonging.refuse_if_stored(db, source.name, sha256, None)
+    except GaitChartError as error:
+        return Arrival(source, problem=str(error))
+    return Arrival(source, glance, sha256)
+
+
+def problems_together(placed: Mapping[str, Arrival]) -> list[str]:
+    seen: dict[tuple[str, str | None], str] = {}
+    return [
+        f"{arrival.source.name}: the same file was given for the {site_words(first)} and the "
+        f"{site_words(site)}."
+        for site, arrival in placed.items()
+        if arrival.sha256
+        and (first := seen.setdefault((arrival.sha256, arrival.source.sensor), site)) != site
+    ]

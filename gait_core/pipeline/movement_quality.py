@@ -1,0 +1,289 @@
+"""How the patient walks: joint angles, the signature's patterns and the trunk.
+
+These cost far more for each stride than its timing does, so they are measured on the lab walk and
+on a fixed, even sample of each day's walks.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from gait_core import kinematics, signature, trunk
+from gait_core.arrays import ACC, Floats, Side
+from gait_core.errors import Notice
+from gait_core.pipeline.leg import read_bout
+from gait_core.pipeline.result import Leg
+from gait_core.pipeline.waveforms import mean_waveform
+from gait_core.signals.companions import Companion, InStep
+from gait_core.signals.resampling import RATE_HZ
+from gait_core.strides.measure import WAVEFORM_POINTS, Bout, stretched
+
+PIECE_S = 20
+PIECES_A_DAY = 9
+ANGLE_PIECES_A_DAY = 3
+TRUNK_WALKS_A_DAY, TRUNK_WALK_S = 5, (35, 120)
+_SIGNATURE_SEGMENTS: tuple[Literal["thigh", "lower_back"], ...] = ("thigh", "lower_back")
+ANGLES = ["hip_flexion_deg", "knee_flexion_deg", "ankle_dorsiflexion_deg"]
+
+
+@dataclass
+class Findings:
+    samples: list[tuple[str, str, str, float, float]] = field(
+        default_factory=list
+    )  # metric, setting, side, time_s, value
+    withheld: dict[tuple[str, str, str], str] = field(default_factory=dict)
+    waveforms: list[pd.DataFrame] = field(default_factory=list)
+    patterns: dict[Side, tuple[Floats, dict[str, Floats]]] = field(default_factory=dict)
+    knee_errors: dict[str, dict[str, float | str]] = field(default_factory=dict)
+    angles: list[pd.DataFrame] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Some walking of one leg, with its other sensors and its kept strides."""
+
+    bout: Bout
+    others: dict[str, Floats]  # by segment, as recorded
+    strides: pd.DataFrame
+
+    def contacts_s(self) -> Floats:
+        """Rows of start, final contact and end, from the start of the signal."""
+        return (
+            self.strides[["start_s", "final_contact_s", "end_s"]].to_numpy().T
+            - self.bout.signal_start_s
+        )
+
+
+class LegReader:
+    def __init__(self, leg: Leg, companions: Mapping[str, Companion]) -> None:
+        self.leg, self.side = leg, leg.survey.side
+        recording = leg.survey.sensor.recording
+        self.stretches_s = recording.stretches_s
+        self.others = {
+            site.removeprefix(f"{self.side}_"): InStep(
+                companion, recording, leg.survey.rotation_dps
+            )
+            for site, companion in companions.items()
+            if site == "lower_back" or site.startswith(self.side)
+        }
+        self.kept = leg.strides.loc[
+            leg.strides["rejected"] == "",
+            ["bout", "setting", "start_s", "final_contact_s", "end_s"],
+        ]
+        self.matched: Counter[tuple[str, bool]] = Counter()
+
+    def sample(
+        self, setting: str, a_day: int, shortest_s: float, longest_s: float
+    ) -> Iterator[tuple[int, Floats]]:
+        """Bouts spread evenly over each day's; in the lab, all of them."""
+        spans = (
+            self.kept[self.kept["setting"] == setting]
+            .groupby("bout")
+            .agg({"start_s": "min", "end_s": "max"})
+        )
+        if setting == "lab":
+            spans, longest_s = spans[: 4 * a_day], 120
+        else:
+            long = spans[spans["end_s"] - spans["start_s"] >= shortest_s]
+            first = self.leg.survey.sensor.recording.info.first_time
+            since_midnight_s = first.hour * 3600 + first.minute * 60 if first else 0
+            days = [day for _, day in long.groupby((long["start_s"] + since_midnight_s) // 86400)]
+            picked = [
+                day.iloc[np.unique(((np.arange(a_day) + 0.5) * len(day) / a_day).astype(int))]
+                for day in days
+            ]
+            spans = pd.concat(picked) if picked else long
+        for number, start_s, end_s in spans.itertuples():
+            yield number, np.array([start_s, min(end_s, start_s + longest_s)])
+
+    def read(self, number: int, span_s: Floats, segments: tuple[str, ...]) -> Piece:
+        bout = read_bout(
+            self.leg.survey, number, span_s, self.leg.walking.rotations[number], self.stretches_s
+        )
+        others = {}
+        for segment in self.others.keys() & segments:
+            signal = self.others[segment].read(bout.signal_start_s, bout.signal)
+            self.matched[segment, signal is not None] += 1
+            if signal is not None:
+                others[segment] = signal
+        low, high = self.kept["start_s"].searchsorted(span_s)
+        strides = self.kept.iloc[low:high]
+        return Piece(bout, others, strides[strides["end_s"] <= span_s[1]])
+
+    def unmatched(self) -> Iterator[Notice]:
+        for segment in self.others:
+            if (missed := self.matched[segment, False]) > self.matched[segment, True]:
+                yield Notice(
+                    "sensor_not_matched",
+                    f"The {segment.replace('_', ' ')} sensor did not move with the {self.side} shank in "
+                    f"{missed} of the walks looked at, and was left out there.",
+                )
+
+
+def add_patterns(reader: LegReader, found: Findings) -> None:
+    pieces = [
+        reader.read(*each, _SIGNATURE_SEGMENTS)
+        for each in reader.sample("free_living", PIECES_A_DAY, 8, PIECE_S)
+    ]
+    # A sensor counts if it was there for most of the week; the strides without it are dropped.
+    segments = [
+        s
+        for s in _SIGNATURE_SEGMENTS
+        if 2 * sum(s in piece.others for piece in pieces) > len(pieces)
+    ]
+    times_s, patterns = [], defaultdict(list)
+    for piece in pieces:
+        if len(piece.strides) and piece.others.keys() >= set(segments):
+            signals = {"shank": piece.bout.signal}
+            for name in segments:
+                # With and without a gyroscope the patterns differ, so those count as two sensors.
+                kind = (
+                    ""
+                    if reader.others[name].sensor.recording.info.has_gyroscope
+                    else "_accelerometer"
+                )
+                signals[name + kind] = signature.segment_frame(
+                    piece.others[name], piece.bout.signal, reader.side, name
+                )
+            times_s.append(piece.strides["start_s"].to_numpy())
+            for name, signal in signals.items():
+                patterns[name].append(signature.stride_patterns(signal, *piece.contacts_s()))
+    if times_s:
+        found.patterns[reader.side] = (
+            np.concatenate(times_s),
+            {k: np.concatenate(v) for k, v in patterns.items()},
+        )
+
+
+def _angles(reader: LegReader, piece: Piece) -> kinematics.Angles:
+    return kinematics.estimate_angles(
+        piece.bout.signal, piece.others.get("thigh"), piece.others.get("foot"), reader.side
+    )
+
+
+def add_knee_curves(reader: LegReader, found: Findings) -> None:
+    side, sources = reader.side, set()
+    shown = kinematics.showable_angles("thigh" in reader.others, "foot" in reader.others)
+    for setting in ("lab", "free_living"):
+        curves, doubts, samples = defaultdict(list), Counter[str](), []
+        for each in reader.sample(setting, ANGLE_PIECES_A_DAY, 5, PIECE_S):
+            piece = reader.read(*each, ("thigh", "foot"))
+            if piece.strides.empty:
+                continue
+            angles = _angles(reader, piece)
+            doubts[angles.unfamiliar] += len(piece.strides)
+            if angles.unfamiliar:
+                continue
+            sources.add(angles.knee_source)
+            start_s, _, end_s = piece.contacts_s()
+            for name in shown:
+                curves[name].append(
+                    stretched(angles.degrees[name], start_s, end_s, WAVEFORM_POINTS)
+                )
+            knee_deg = stretched(
+                angles.degrees["knee_flexion_deg"], start_s, end_s, WAVEFORM_POINTS
+            )
+            values = {
+                "peak_knee_flexion": knee_deg.max(axis=1),
+                "knee_excursion": np.ptp(knee_deg, axis=1),
+            }
+            samples += [
+                (key, setting, side, t, v)
+                for key, column in values.items()
+                for t, v in zip(piece.strides["start_s"], column, strict=True)
+            ]
+        if 2 * doubts[""] > doubts.total() and "knee_flexion_deg" in shown:
+            found.samples += samples
+            found.waveforms += [
+                mean_waveform(side, setting, name, np.concatenate(each))
+                for name, each in curves.items()
+            ]
+        elif doubts:
+            del doubts[""]
+            why = (
+                doubts.most_common(1)[0][0].rstrip(".")
+                if doubts
+                else "The estimate is not accurate enough"
+            )
+            for key in ("peak_knee_flexion", "knee_excursion"):
+                found.withheld[key, setting, side] = why[0].lower() + why[1:]
+    if sources:
+        source: kinematics.KneeSource = "network" if "network" in sources else "fusion"
+        found.knee_errors[side] = {"source": source, **vars(kinematics.knee_error(source))}
+
+
+def add_all_angles(reader: LegReader, found: Findings) -> None:
+    """Every sample of every bout, for angles.csv."""
+    doubts, bouts_s = Counter[str](), reader.leg.walking.bouts_s
+    for number in np.flatnonzero(np.isin(bouts_s[:, 0], reader.leg.bouts_s[:, 0])).tolist():
+        piece = reader.read(number, bouts_s[number], ("thigh", "foot"))
+        angles = _angles(reader, piece)
+        time_s = piece.bout.signal_start_s + np.arange(len(piece.bout.signal)) / RATE_HZ
+        inside = (time_s >= bouts_s[number, 0]) & (time_s <= bouts_s[number, 1])
+        if angles.unfamiliar:
+            doubts[angles.unfamiliar] += 1
+        else:
+            columns = {name: angles.degrees[name][inside] for name in ANGLES}
+            found.angles.append(
+                pd.DataFrame({"side": reader.side, "time_s": time_s[inside]} | columns)
+            )
+    for why, count in doubts.items():
+        extent = f"{count} of {len(reader.leg.bouts_s)} bouts"
+        message = f"{reader.side.capitalize()} leg: angles are withheld for {extent}. {why}"
+        found.notices.append(Notice("angles_withheld", message))
+
+
+def add_trunk(reader: LegReader, found: Findings) -> None:
+    for setting in ("lab", "free_living"):
+        pieces = [
+            reader.read(*each, ("lower_back",))
+            for each in reader.sample(setting, TRUNK_WALKS_A_DAY, *TRUNK_WALK_S)
+        ]
+        walks = [
+            (piece.bout.start_s, piece.others["lower_back"][:, ACC])
+            for piece in pieces
+            if piece.others
+        ]
+        # The lab's passes are joined; at home each long walk stands alone.
+        groups = [walks] if setting == "lab" and walks else [[walk] for walk in walks]
+        measured = [
+            (group[0][0], trunk.measure_walks([acc for _, acc in group])) for group in groups
+        ]
+        samples = [
+            (key, setting, "both", t, v)
+            for t, quality in measured
+            if quality
+            for key, v in quality.values.items()
+        ]
+        found.samples += samples
+        if not samples:
+            found.withheld["stride_regularity_vertical", setting, "both"] = (
+                "no walk had 47 steady steps at the lower back"
+            )
+
+
+def measure_quality(
+    legs: Mapping[Side, Leg], companions: Mapping[str, Companion], angles: bool, for_chart: bool
+) -> Findings:
+    found = Findings()
+    readers = (
+        [LegReader(leg, companions) for leg in legs.values()]
+        if companions or angles or for_chart
+        else []
+    )
+    for reader in readers:
+        if for_chart:
+            add_patterns(reader, found)
+        if for_chart or angles or reader.others.keys() & {"thigh", "foot"}:
+            add_knee_curves(reader, found)
+        if angles:
+            add_all_angles(reader, found)
+    if "lower_back" in companions:
+        add_trunk(max(readers, key=lambda reader: len(reader.kept)), found)
+    found.notices += [notice for reader in readers for notice in reader.unmatched()]
+    return found

@@ -1,0 +1,135 @@
+"""The two-page summary for the patient's chart."""
+
+from datetime import date
+
+import pandas as pd
+
+from gait_core.charts import recovery as recovery_charts
+from gait_core.charts import visit as visit_charts
+from gait_core.outcomes import bands, quality, sheets, story, worklist
+from gait_core.outcomes.catalogue import METRICS
+from gait_core.outcomes.patient import long_date
+from gait_core.outcomes.recovery import HOME, Recovery, Visit
+from gait_core.report.typeset import drawing_of, heading_of, table_of, typeset
+from gait_core.store.records import VisitDetail
+from gait_core.version import __version__
+
+CHANGES = (
+    *("speed", "best_speed", "stride_length", "peak_swing_velocity"),
+    *("peak_swing_velocity_symmetry", "stride_time", "double_support", "steps_per_day"),
+)
+TRAJECTORIES = ("speed", "peak_swing_velocity", "peak_swing_velocity_symmetry", "stride_time")
+COMPARED = (
+    *("speed", "stride_length", "cadence", "peak_swing_velocity", "stride_time", "stance_time"),
+    *("swing_time", "double_support", "stride_time_variability", "peak_knee_flexion"),
+    *(
+        "knee_excursion",
+        "knee_flexion_excursion",
+        "knee_frontal_excursion",
+        "stride_regularity_vertical",
+        "signature_outside",
+    ),
+)
+MOST_DATES, MOST_WARNINGS, MOST_REMARKS = 6, 4, 4
+
+
+def pdf(recovery: Recovery, visit: Visit | None, detail: VisitDetail | None) -> bytes:
+    trajectories = [
+        recovery_charts.trajectory(recovery, key, HOME, bands.published_for(recovery, key, HOME))
+        for key in TRAJECTORIES
+    ]
+    answers = sheets.questionnaire_table(recovery)
+    if len(answers.columns) > MOST_DATES + 1:  # the first, and the latest
+        answers = answers.iloc[:, [0, 1, *range(1 - MOST_DATES, 0)]]
+    content = {
+        "heading": heading_of(recovery, visit),
+        "sentences": story.sentences(recovery),
+        "attention": worklist.reasons(recovery, date.today()),
+        "remarks": _some(recovery.remarks(), MOST_REMARKS),
+        "trajectories": [drawing_of(chart) for chart in trajectories if chart],
+        "trajectories_note": recovery_charts.LEGEND,
+        "questionnaires": table_of(answers),
+        "foot": _foot(visit, detail),
+    }
+    return typeset(
+        "chart_summary.typ", content | _changes(recovery) | _this_visit(recovery, visit, detail)
+    )
+
+
+def _changes(recovery: Recovery) -> dict[str, object]:
+    since, visit = recovery.baseline, recovery.latest
+    if visit is None:
+        return {"changes": table_of(pd.DataFrame())}
+    table = sheets.change_table(recovery, CHANGES, since, visit)
+    notes = story.why_missing(recovery, visit, CHANGES)
+    if since is None or since is visit:
+        title, table = "Daily life", table[["Measure", "Unit", "After"]]
+    else:
+        title = "Daily life: is the change real?"
+        notes += [f"Too little data: {why}." for why in table["Why"].unique() if why]
+        notes.append(story.VERDICT_MEANING)
+        table = table.drop(columns="Why")
+    table = table.rename(columns={"Before": "Before surgery", "After": visit.name[:24] + " "})
+    return {"changes": table_of(table), "changes_title": title, "changes_note": " ".join(notes)}
+
+
+def _this_visit(
+    recovery: Recovery, visit: Visit | None, detail: VisitDetail | None
+) -> dict[str, object]:
+    if visit is None or detail is None:
+        return {"visit_charts": [], "settings": table_of(pd.DataFrame())}
+    surgery = recovery.surgery
+    histograms = [
+        visit_charts.histogram(recovery, visit, detail.histogram, side) for side in surgery.sides
+    ]
+    curves = [
+        visit_charts.waveforms(surgery, detail.waveforms, "swing_rate_dps", setting)
+        for setting in (HOME, "lab", "motion_capture")
+    ]
+    charts = [next(filter(None, each), None) for each in (histograms, curves)]
+    table = sheets.settings_table(recovery, visit, COMPARED)
+    notes = [sheets.pair_legend(recovery), story.knee_error_sentence(visit)]
+    if any(recovery.value(visit, "signature_outside", side=side).known for side in surgery.sides):
+        notes.append(
+            f"{METRICS['signature_outside'].label}: different, which need not mean better."
+        )
+    return {
+        "visit_charts": [drawing_of(chart) for chart in charts if chart],
+        "settings": table_of(table),
+        "settings_note": " ".join(filter(None, notes)),
+    }
+
+
+def _foot(visit: Visit | None, detail: VisitDetail | None) -> list[tuple[str, str]]:
+    foot = []
+    if visit and (summary := visit.summary):
+        wear = ", ".join(
+            f"{side} {leg['wear_hours']:.0f} h" for side, leg in summary["legs"].items()
+        )
+        warnings = _some([warning["message"] for warning in summary["warnings"]], MOST_WARNINGS)
+        verdict = quality.VERDICTS[summary["quality"]]
+        foot.append(
+            ("Data quality.", f"{verdict}. {quality.in_words(summary)} Wear: {wear}. {warnings}")
+        )
+        files = ", ".join(
+            f"{site.replace('_', ' ')} {f['sha256'][:10]}"
+            for site, f in summary["provenance"]["files"].items()
+        )
+        version = summary["provenance"]["version"]
+        foot.append(
+            (
+                "Methods.",
+                f"Analysed by GaitChart {version}: {quality.method_in_words(summary)}. Turns "
+                f"are left out of medians. Files: {files or 'none'}.",
+            )
+        )
+    if detail and (trials := detail.lab_trials):
+        strides = quality.plural(sum(trial["strides"] for trial in trials), "stride")
+        foot.append(("Cameras.", f"{strides} in {quality.plural(len(trials), 'trial')}."))
+    foot.append(("Printed", f"{long_date(date.today())} by GaitChart {__version__}."))
+    return foot
+
+
+def _some(sentences: list[str], most: int) -> str:
+    more = [f"{len(sentences) - most} more in the dashboard."] if len(sentences) > most else []
+    return " ".join(sentences[:most] + more)

@@ -1,0 +1,40 @@
+#import "common.typ": *
+#show: sheet.with("GaitChart summary", 9pt)
+
+#text(size: 10.5pt, list(..content.sentences))
+
+#if content.attention.len() > 0 {
+  block(width: 100%, inset: 5pt, stroke: (left: 2pt + rgb("#B03A00")), fill: rgb("#FCF1EA"), {
+    for (rule, seen) in content.attention [#strong(rule + ":") #seen \ ]
+  })
+}
+#if content.remarks != "" { small(content.remarks) }
+
+#if content.changes.rows.len() > 0 [
+  = #content.changes_title
+  #rows-of(content.changes)
+  #small(content.changes_note)
+]
+
+#if content.trajectories.len() > 0 [
+  = Recovery so far
+  #charts(content.trajectories, 25mm)
+  #small(content.trajectories_note)
+]
+
+#if content.visit_charts.len() + content.settings.rows.len() > 0 [
+  #if content.trajectories.len() > 0 { pagebreak(weak: true) }
+  = This visit: lab against daily life
+  #if content.visit_charts.len() > 0 { charts(content.visit_charts, 24mm) }
+  #rows-of(content.settings)
+  #small(content.settings_note)
+]
+
+#if content.questionnaires.rows.len() > 0 [
+  = Questionnaires
+  #rows-of(content.questionnaires)
+]
+
+#v(1fr)
+#line(length: 100%, stroke: 0.3pt + grey)
+#for (label, words) in content.foot { block(spacing: 0.55em, small[#strong(label) #words]) }

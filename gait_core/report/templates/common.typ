@@ -1,0 +1,122 @@
+// The page, tables and charts that both documents share.
+
+#let content = json(bytes(sys.inputs.content))
+#let grey = luma(90)
+#let small(body) = text(size: 7.5pt, fill: grey, body)
+
+#let sheet(title, size, body) = {
+  let head = content.heading
+  set document(title: title + ": " + head.patient, author: "GaitChart")
+  set text(font: "Libertinus Serif", size: size, lang: "en", ligatures: false)
+  set par(leading: 0.5em, spacing: 0.7em)
+  show heading: set text(size: size * 1.15)
+  show heading: set block(above: 1em, below: 0.55em)
+  set page(
+    paper: "a4",
+    margin: (x: 16mm, top: 26mm, bottom: 19mm),
+    header-ascent: 3mm,
+    header: {
+      set text(size: 9.5pt)
+      grid(
+        columns: (1fr, auto), column-gutter: 5mm, row-gutter: 1.6mm, align: (left, right),
+        text(size: if head.patient.len() > 90 { 7pt } else { 11.5pt }, weight: "bold", head.patient),
+        if head.simulated != "" { text(weight: "bold", fill: rgb("#B03A00"), upper(head.simulated)) } else { title },
+        head.surgery,
+        block(width: 80mm, text(size: if head.visit.len() > 60 { 6pt } else { 9.5pt }, head.visit)),
+      )
+      v(-1mm)
+      line(length: 100%, stroke: 0.6pt)
+    },
+    footer: grid(
+      columns: (1fr, auto), column-gutter: 5mm,
+      small(head.disclaimer),
+      context small[Page #counter(page).display() of #counter(page).final().first()],
+    ),
+  )
+  body
+}
+
+#let verdict-colours = ("better": rgb("#00704F"), "worse": rgb("#B03A00"))
+
+#let rows-of(data, wide: 1) = table(
+  columns: (..(1fr,) * wide, ..(auto,) * (data.head.len() - wide)),
+  align: (x, _) => if x < wide { left } else { right },
+  inset: (x: 4pt, y: 2.6pt),
+  stroke: (_, y) => (bottom: if y == 0 { 0.5pt } else { 0.25pt + luma(205) }),
+  table.header(..data.head.map(strong)),
+  ..data.rows.flatten().map(cell => if cell in verdict-colours {
+    text(weight: "bold", fill: verdict-colours.at(cell), cell)
+  } else { cell }),
+)
+
+#let pen(series, thickness: 1.1pt) = (
+  paint: rgb(series.colour), thickness: thickness, dash: if series.dashed { "densely-dashed" } else { none },
+)
+
+#let draw(series, width, height) = {
+  let at(x, y) = (x * width, (1 - y) * height)
+  let colour = rgb(series.colour)
+  let points = series.x.zip(series.y).map(((x, y)) => at(x, y))
+  if series.kind == "area" {
+    let outline = series.x.zip(series.high) + series.x.zip(series.low).rev()
+    place(polygon(fill: colour.transparentize(80%), ..outline.map(((x, y)) => at(x, y))))
+  } else if series.kind == "bars" {
+    for (x, y) in points {
+      let wide = series.width * width
+      place(dx: x - wide / 2, dy: y, rect(width: wide, height: height - y, fill: colour.transparentize(35%)))
+    }
+  } else if series.kind == "vertical" {
+    for x in series.x { place(line(start: at(x, 0), end: at(x, 1), stroke: pen(series, thickness: 0.6pt))) }
+  } else if series.kind == "horizontal" {
+    for y in series.y { place(line(start: at(0, y), end: at(1, y), stroke: pen(series, thickness: 0.6pt))) }
+  } else {
+    if series.kind != "points" and points.len() > 1 {
+      place(curve(stroke: pen(series), curve.move(points.first()), ..points.slice(1).map(curve.line)))
+    }
+    for (x, low, high) in series.x.zip(series.low, series.high) {
+      if low != none { place(line(start: at(x, low), end: at(x, high), stroke: 0.7pt + colour)) }
+    }
+    if series.kind != "curve" {
+      for ((x, y), hollow) in points.zip(series.hollow) {
+        let mark = circle(radius: 2pt, stroke: 0.8pt + colour, fill: if hollow { white } else { colour })
+        place(dx: x - 2pt, dy: y - 2pt, mark)
+      }
+    }
+  }
+}
+
+#let key(series) = box({
+  if series.kind in ("area", "bars") {
+    box(width: 8pt, height: 5pt, fill: rgb(series.colour).transparentize(if series.kind == "area" { 75% } else { 35% }))
+  } else { box(baseline: -2pt, line(length: 11pt, stroke: pen(series))) }
+  h(2pt) + series.name + h(6pt)
+})
+
+#let chart(data, height) = block(breakable: false, layout(space => {
+  let (left-room, below) = (11mm, 7.5mm)
+  let width = space.width - left-room - 1mm
+  set par(spacing: 0.5em)
+  block(strong(data.title))
+  set text(size: 7.5pt)
+  block(data.series.filter(each => each.name != "").map(key).join())
+  block(width: 100%, height: height + below, {
+    for (y, label) in data.y_ticks {
+      let dy = (1 - y) * height
+      place(dx: left-room, dy: dy, line(length: width, stroke: 0.25pt + luma(215)))
+      place(dy: dy - 2.5pt, box(width: left-room - 1mm, align(right, label)))
+    }
+    for (x, label) in data.x_ticks {
+      place(dx: left-room + x * width - 10mm, dy: height + 1mm, box(width: 20mm, align(center, label)))
+    }
+    place(dx: left-room, box(width: width, height: height, clip: true, stroke: (bottom: 0.5pt), {
+      for series in data.series { draw(series, width, height) }
+    }))
+    place(dx: left-room, dy: height + 4.2mm, box(width: width, align(center, data.x_label)))
+    place(box(height: height, align(horizon, rotate(-90deg, reflow: true, data.y_label))))
+  })
+  if data.note != "" { block(text(size: 7pt, fill: grey, data.note)) }
+}))
+
+#let charts(list, height) = grid(
+  columns: (1fr, 1fr), column-gutter: 6mm, row-gutter: 3.5mm, ..list.map(each => chart(each, height)),
+)

@@ -1,0 +1,110 @@
+"""From plain data to PDF/A with Typst. Text goes in as JSON, so none of it is read as markup."""
+
+import json
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gait_core.charts.chart import Chart
+from gait_core.errors import GaitChartError
+from gait_core.outcomes import story
+from gait_core.outcomes.patient import long_date
+from gait_core.outcomes.recovery import Recovery, Visit
+
+TEMPLATES = Path(__file__).parent / "templates"
+_NO_GLYPH = re.compile(r'the text [`"]+(.+?)[`"]+ could not be displayed')
+
+
+def typeset(template: str, content: dict[str, Any]) -> bytes:
+    """PDF/A must embed every letter. Typst's own fonts are tried, then this machine's.
+
+    A letter that no font has is printed as its Unicode number, rather than left out.
+    """
+    import typst
+
+    text = json.dumps(content, ensure_ascii=False, allow_nan=False)
+    for attempt in range(200):
+        try:
+            return typst.compile(
+                TEMPLATES / template,
+                sys_inputs={"content": text},
+                pdf_standards=["a-2b"],
+                ignore_system_fonts=attempt == 0,
+            )
+        except typst.TypstError as error:
+            missing = _NO_GLYPH.findall(f"{error}\n{getattr(error, 'diagnostic', '')}")
+            if not missing and "codepoint" not in str(error):
+                raise
+            if attempt:
+                text = _spelled_out(text, missing, everything=attempt > 3)
+    raise GaitChartError("The PDF could not be made: some letters cannot be printed.")
+
+
+def _spelled_out(text: str, missing: list[str], everything: bool) -> str:
+    letters = {letter for found in missing for letter in found if not letter.isascii()}
+    if everything or not letters & set(text):
+        letters = set(re.findall("[^\0-\u052f\u1e00-\u1eff\u2010-\u2026\u2212]", text))
+    return text.translate({ord(letter): f"[U+{ord(letter):04X}]" for letter in letters})
+
+
+def heading_of(recovery: Recovery, visit: Visit | None) -> dict[str, str]:
+    """What stands on every page."""
+    born = recovery.patient.birth_date
+    return {
+        "patient": recovery.patient.title + (f", born {long_date(born)}" if born else ""),
+        "surgery": recovery.surgery.title,
+        "visit": f"Visit: {visit.title}" if visit else "No visit yet",
+        "simulated": story.SIMULATED if recovery.simulated else "",
+        "disclaimer": f"{story.NOT_A_DEVICE} {story.NOT_VALIDATED}",
+    }
+
+
+def table_of(frame: pd.DataFrame) -> dict[str, Any]:
+    return {"head": list(frame.columns), "rows": frame.astype(str).to_numpy().tolist()}
+
+
+def drawing_of(chart: Chart) -> dict[str, Any]:
+    """The chart with every coordinate as a share of the plot, for templates/common.typ."""
+    (x0, x1), (y0, y1) = chart.extent("x"), chart.extent("y")
+
+    def shares(values: Any, low: float, high: float) -> list[float | None]:
+        return [None if v != v else round((v - low) / (high - low), 4) for v in values]
+
+    def ticks(labels: dict[float, str], low: float, high: float) -> list[Any]:
+        return [
+            [(at - low) / (high - low), text] for at, text in labels.items() if low <= at <= high
+        ]
+
+    series = [
+        {
+            "kind": s.kind,
+            "name": s.name,
+            "colour": s.colour,
+            "dashed": s.dashed,
+            "hollow": [bool(each) for each in s.hollow] or [False] * len(s.x),
+            "width": s.width / (x1 - x0),
+            "x": shares(s.x, x0, x1),
+            **{name: shares(getattr(s, name), y0, y1) for name in ("y", "low", "high")},
+        }
+        for s in chart.series
+    ]
+    return {
+        "title": chart.title,
+        "x_label": chart.x_label,
+        "y_label": chart.y_label,
+        "note": chart.note,
+        "series": series,
+        "x_ticks": ticks(chart.x_ticks or _round_ticks(x0, x1), x0, x1),
+        "y_ticks": ticks(_round_ticks(y0, y1), y0, y1),
+    }
+
+
+def _round_ticks(low: float, high: float) -> dict[float, str]:
+    power = 10 ** math.floor(math.log10((high - low) / 6))
+    step = next(power * factor for factor in (1, 2, 5, 10) if (high - low) / (power * factor) <= 6)
+    decimals = max(0, -math.floor(math.log10(step) + 1e-9))
+    steps = range(math.ceil(low / step), math.floor(high / step) + 1)
+    return {n * step: f"{n * step:,.{decimals}f}".replace("-", "−") for n in steps}

@@ -1,0 +1,142 @@
+"""The cohort as tidy tables, in CSV and Parquet, with a dictionary of every column."""
+
+import csv
+import io
+from pathlib import Path
+
+from gait_core.outcomes.catalogue import METRICS
+from gait_core.outcomes.dictionary import COLUMNS
+from gait_core.outcomes.patient import SCHEDULE
+from gait_core.store.database import Database, Store, is_simulated
+from gait_core.store.files import disk_errors, write_private
+from gait_core.store.records import values_sql
+
+OLDEST_AGE = 90  # above this an age alone can identify
+_IDENTIFYING = {
+    "name",
+    "birth_date",
+    "surgeon",
+    "surgery_date",
+    "visit_date",
+    "date",
+    "author",
+    "text",
+}
+_KEYS = "patient, knee, visit_number, visit"
+
+
+def _queries(deidentified: bool) -> tuple[str, dict[str, str]]:
+    scheduled = ", ".join(f"'{label}'" for label in SCHEDULE)
+    # Any other label is free text, and might hold a name.
+    label = (
+        f"CASE WHEN label IN ({scheduled}) THEN label ELSE 'other' END" if deidentified else "label"
+    )
+    shared = f"""
+        WITH knees AS (
+            SELECT *, {"pseudonym" if deidentified else "code"} AS patient,
+                   row_number() OVER (PARTITION BY patient_id ORDER BY surgery_date NULLS LAST,
+                       surgery_id) AS knee
+            FROM surgeries JOIN patients USING (patient_id)
+        ), seen AS (
+            SELECT *, {label} AS visit,
+                   row_number() OVER (PARTITION BY surgery_id ORDER BY visit_date NULLS LAST,
+                       visit_id) AS visit_number
+            FROM visits JOIN knees USING (surgery_id)
+        )"""
+    age = "date_sub('year', birth_date, surgery_date)"
+    age = (
+        f"CASE WHEN {age} > {OLDEST_AGE} THEN {OLDEST_AGE} ELSE {age} END" if deidentified else age
+    )
+
+    def of_analysis(table: str, dated: bool = False) -> str:
+        day = (
+            ", date - surgery_date AS days_from_surgery, date - visit_date AS day_of_visit"
+            if dated
+            else ""
+        )
+        return (
+            f"SELECT {_KEYS}{day}, {table}.* EXCLUDE analysis_id FROM {table} JOIN seen "
+            "USING (analysis_id)"
+        )
+
+    queries = {
+        "patients": f"""SELECT patient, knee, name, birth_date, sex, {age} AS age_at_surgery, operated_side,
+                               surgery_date, surgeon FROM knees ORDER BY patient, knee""",
+        "visits": f"""SELECT {_KEYS}, visit_date, visit_date - surgery_date AS
+            days_from_surgery, quality, method
+                      FROM seen LEFT JOIN analyses USING (analysis_id) ORDER BY {_KEYS}""",
+        "metrics": f"""SELECT {_KEYS}, visit_date - surgery_date AS days_from_surgery, metric, setting, side,
+                              CASE WHEN side != 'both' THEN seen.operated_side IN (side,
+                                  'both') END AS is_operated,
+                              value, sd, count, se, days, missing
+                       FROM ({values_sql()}) JOIN seen USING (visit_id) ORDER BY {_KEYS},
+                           metric, setting, side""",
+        "days": of_analysis("days", dated=True),
+        "waveforms": of_analysis("waveforms"),
+        "bouts": of_analysis("bouts"),
+        "strides": of_analysis("strides"),
+        "lab_strides": f"""SELECT {_KEYS}, lab_strides.* EXCLUDE trial_id
+                           FROM lab_strides JOIN lab_trials USING (trial_id) JOIN seen USING (visit_id)""",
+        "questionnaires": """SELECT patient, knee, date, date - surgery_date AS
+            days_from_surgery, metric, value
+                             FROM answers JOIN knees USING (patient_id) ORDER BY patient, knee,
+                                 date, metric""",
+    }
+    if not deidentified:
+        queries["notes"] = (
+            "SELECT code AS patient, date, author, text FROM notes JOIN patients USING (patient_id)"
+        )
+    return shared, queries
+
+
+def export(
+    store: Store, folder: Path, deidentified: bool = False, strides: bool = True
+) -> list[str]:
+    """Write each table as .csv and .parquet, and return the tables' names."""
+    shared, queries = _queries(deidentified)
+    if not strides:
+        del queries["strides"], queries["bouts"]
+    dictionary = [("table", "column", "type", "description")]
+    with disk_errors(folder):
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    for table, query in queries.items():
+        with store.reading() as db:  # table by table, so that the dashboard gets its turns
+            sql = f"{shared} SELECT *, {is_simulated(db)} AS simulated FROM ({query})"
+            columns = {
+                name: kind
+                for name, kind, *_ in db.rows(f"DESCRIBE {sql}")
+                if not (deidentified and name in _IDENTIFYING)
+            }
+            _write(db, sql, columns, folder / table)
+        dictionary += [(table, name, kind.lower(), COLUMNS[name]) for name, kind in columns.items()]
+    _write_rows(folder / "data_dictionary.csv", dictionary)
+    catalogue = [
+        (m.key, m.label, m.unit, m.better or "", m.definition, m.source) for m in METRICS.values()
+    ]
+    _write_rows(
+        folder / "metric_dictionary.csv",
+        [("metric", "label", "unit", "better", "definition", "source"), *catalogue],
+    )
+    return list(queries)
+
+
+def _write(db: Database, sql: str, columns: dict[str, str], stem: Path) -> None:
+    plain = [f'"{name}"' for name in columns]
+    # A spreadsheet would run text that starts like a formula; an apostrophe keeps it text.
+    guarded = [
+        rf"""regexp_replace("{name}", '^([=+@\t\r-])', '''\1') AS "{name}" """
+        if kind == "VARCHAR"
+        else f'"{name}"'
+        for name, kind in columns.items()
+    ]
+    for suffix, selected in (("parquet", plain), ("csv", guarded)):
+        path = stem.with_suffix(f".{suffix}")
+        write_private(path, b"")  # sets the permissions before any data is in it
+        query = f"SELECT {', '.join(selected)} FROM ({sql})"
+        db.run(f"COPY ({query}) TO ? (FORMAT {suffix}, USE_TMP_FILE false)", str(path))
+        path.chmod(0o600)
+
+
+def _write_rows(path: Path, rows: list) -> None:
+    csv.writer(text := io.StringIO()).writerows(rows)
+    write_private(path, text.getvalue().encode("utf-8"))

@@ -1,0 +1,138 @@
+"""Patients, their surgeries, their questionnaire answers and the clinicians' notes."""
+
+import secrets
+from datetime import date
+
+import pandas as pd
+
+from gait_core.errors import GaitChartError
+from gait_core.outcomes.patient import OPERATED_SIDES, SEXES, Patient, Surgery, clean_text
+from gait_core.store.database import Database
+
+LONGEST_NOTE = 10_000
+_PATIENT = "SELECT patient_id, code, pseudonym, name, birth_date, sex FROM patients"
+
+
+def find(db: Database, code: str) -> Patient | None:
+    """Ids are text, so 007 and 7 are two patients; letter case does not make a new one."""
+    rows = db.rows(f"{_PATIENT} WHERE lower(code) = lower(?)", clean_text(code, "patient id"))
+    return Patient(*rows[0]) if rows else None
+
+
+def require(db: Database, code: str) -> Patient:
+    if patient := find(db, code):
+        return patient
+    raise GaitChartError(f"There is no patient with the id {code!r}.")
+
+
+def by_pseudonym(db: Database, pseudonym: str) -> Patient | None:
+    rows = db.rows(f"{_PATIENT} WHERE pseudonym = ?", pseudonym)
+    return Patient(*rows[0]) if rows else None
+
+
+def everyone(db: Database) -> list[Patient]:
+    return [Patient(*row) for row in db.rows(f"{_PATIENT} ORDER BY lower(code)")]
+
+
+def add(
+    db: Database, code: str, name: str = "", birth_date: date | None = None, sex: str | None = None
+) -> Patient:
+    patient = _checked(db, Patient(db.new_id(), code, secrets.token_hex(6), name, birth_date, sex))
+    db.add_row("patients", **vars(patient))
+    return patient
+
+
+def update(db: Database, patient: Patient) -> None:
+    p = _checked(db, patient)
+    sql = "UPDATE patients SET code = ?, name = ?, birth_date = ?, sex = ? WHERE patient_id = ?"
+    db.run(sql, p.code, p.name, p.birth_date, p.sex, p.patient_id)
+
+
+def _checked(db: Database, p: Patient) -> Patient:
+    code = clean_text(p.code, "patient id", required=True)
+    if (other := find(db, code)) and other.patient_id != p.patient_id:
+        raise GaitChartError(f"Another patient already has the id {code!r}.")
+    if p.sex not in (None, *SEXES):
+        raise GaitChartError(f"Sex is one of {', '.join(SEXES)}.")
+    if p.birth_date and not date(1900, 1, 1) <= p.birth_date <= date.today():
+        raise GaitChartError(f"The date of birth, {p.birth_date}, is not between 1900 and today.")
+    return Patient(p.patient_id, code, p.pseudonym, clean_text(p.name, "name"), p.birth_date, p.sex)
+
+
+def surgeries(db: Database, patient_id: int) -> list[Surgery]:
+    """The earliest first; one without a date is still to come."""
+    sql = """SELECT surgery_id, patient_id, operated_side, surgery_date, surgeon FROM surgeries
+             WHERE patient_id = ? ORDER BY surgery_date NULLS LAST, surgery_id"""
+    return [Surgery(*row) for row in db.rows(sql, patient_id)]
+
+
+def add_surgery(
+    db: Database, patient_id: int, side: str | None, day: date | None, surgeon: str = ""
+) -> Surgery:
+    surgery = _checked_surgery(db, Surgery(db.new_id(), patient_id, side, day, surgeon))
+    db.add_row("surgeries", **vars(surgery))
+    return surgery
+
+
+def update_surgery(db: Database, surgery: Surgery) -> None:
+    s = _checked_surgery(db, surgery)
+    sql = (
+        "UPDATE surgeries SET operated_side = ?, surgery_date = ?, surgeon = ? WHERE surgery_id = ?"
+    )
+    db.run(sql, s.operated_side, s.surgery_date, s.surgeon, s.surgery_id)
+
+
+def _checked_surgery(db: Database, s: Surgery) -> Surgery:
+    if s.operated_side not in (None, *OPERATED_SIDES):
+        raise GaitChartError(f"The operated side is one of {', '.join(OPERATED_SIDES)}.")
+    if s.surgery_date and not 1970 <= s.surgery_date.year <= date.today().year + 5:
+        raise GaitChartError(f"The surgery date, {s.surgery_date}, is not plausible.")
+    for other in surgeries(db, s.patient_id):
+        if (
+            other.surgery_id != s.surgery_id
+            and other.operated_side == s.operated_side
+            and other.surgery_date == s.surgery_date
+        ):
+            raise GaitChartError("This patient already has a surgery with that side and date.")
+    return Surgery(
+        s.surgery_id,
+        s.patient_id,
+        s.operated_side,
+        s.surgery_date,
+        clean_text(s.surgeon, "surgeon's name"),
+    )
+
+
+def set_answers(db: Database, new: pd.DataFrame) -> None:
+    """Columns patient_id, date, metric, value. A score replaces the same one of the same day."""
+    db.connection.register("new", new)
+    db.run(
+        """DELETE FROM answers USING new WHERE answers.patient_id = new.patient_id
+           AND answers.date = new.date::DATE AND answers.metric = new.metric"""
+    )
+    db.connection.unregister("new")
+    db.add_frame("answers", new)
+
+
+def remove_answers(db: Database, patient_id: int, day: date) -> None:
+    db.run("DELETE FROM answers WHERE patient_id = ? AND date = ?", patient_id, day)
+
+
+def notes(db: Database, patient_id: int) -> pd.DataFrame:
+    sql = (
+        "SELECT date, author, text FROM notes WHERE patient_id = ? ORDER BY date DESC, note_id DESC"
+    )
+    return db.frame(sql, patient_id)
+
+
+def add_note(db: Database, patient_id: int, day: date, author: str, text: str) -> None:
+    if not text.strip() or len(text) > LONGEST_NOTE:
+        raise GaitChartError(f"A note has between 1 and {LONGEST_NOTE:,} characters.")
+    db.add_row(
+        "notes",
+        note_id=db.new_id(),
+        patient_id=patient_id,
+        date=day,
+        author=author,
+        text=text.strip(),
+    )

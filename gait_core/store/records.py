@@ -1,0 +1,162 @@
+"""Reading recoveries and visits back, from summaries only: no page ever reads strides."""
+
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from gait_core.outcomes.change import Value
+from gait_core.outcomes.lab_metrics import pooled_waveforms
+from gait_core.outcomes.patient import Patient, Surgery
+from gait_core.outcomes.recovery import Answer, Recovery, Visit
+from gait_core.store import visits as visit_tables
+from gait_core.store.database import Database, among, is_simulated
+
+
+def values_sql(
+    analysis_ids: Sequence[int] | None = None, visit_ids: Sequence[int] | None = None
+) -> str:
+    """Every value of every visit. Symmetry, stored as left against right, turns with the surgery."""
+    return f"""
+        SELECT visit_id, metric, setting, side,
+               CASE WHEN suffix(metric, '_symmetry') AND operated_side = 'right' THEN -value
+                   ELSE value END AS value,
+               sd, count, se, days, missing, operated_side
+        FROM (
+            SELECT visit_id, metrics.* EXCLUDE analysis_id FROM metrics JOIN visits USING (analysis_id)
+            WHERE {among("metrics.analysis_id", analysis_ids)}
+            UNION ALL BY NAME SELECT * FROM lab_metrics WHERE {among("visit_id", visit_ids)}
+            UNION ALL BY NAME
+            SELECT visit_id, 'signature_outside' AS metric, 'free_living' AS setting, side,
+                   outside_pct AS value, strides AS count, 0 AS days, missing
+            FROM signatures WHERE {among("visit_id", visit_ids)}
+        ) JOIN visits USING (visit_id) JOIN surgeries USING (surgery_id)"""
+
+
+def recoveries_of(db: Database, patient_id: int) -> list[Recovery]:
+    """One patient, with everything; the earliest surgery first."""
+    return _load(db, [patient_id], "true", [], with_answers=True)
+
+
+def clinic(db: Database, metrics: Sequence[str], settings: Sequence[str]) -> list[Recovery]:
+    """Every patient, with only these metrics, and only for the person and the operated leg."""
+    wanted = (
+        "list_contains(?, metric) AND list_contains(?, setting) AND side IN ('both', operated_side)"
+    )
+    return _load(db, None, wanted, [list(metrics), list(settings)], "questionnaire" in settings)
+
+
+def _load(
+    db: Database, ids: list[int] | None, wanted: str, parameters: list[Any], with_answers: bool
+) -> list[Recovery]:
+    chosen = among("patient_id", ids)
+    columns = "patient_id, code, pseudonym, name, birth_date, sex"
+    patients = {
+        row[0]: Patient(*row) for row in db.rows(f"SELECT {columns} FROM patients WHERE {chosen}")
+    }
+    surgeries = defaultdict(list)
+    for row in db.rows(
+        f"""SELECT surgery_id, patient_id, operated_side, surgery_date, surgeon FROM surgeries
+            WHERE {chosen} ORDER BY surgery_date NULLS LAST, surgery_id"""
+    ):
+        surgeries[row[1]].append(Surgery(*row))
+    answers = defaultdict(list)
+    if with_answers:
+        only = "true" if ids else "list_contains(?, metric)"
+        sql = f"SELECT patient_id, date, metric, value FROM answers WHERE {chosen} AND {only} ORDER BY date"
+        for patient_id, *answer in db.rows(sql, *parameters[:1]):
+            answers[patient_id].append(Answer(*answer))
+    visits, simulated = _visits(db, ids, wanted, parameters), is_simulated(db)
+    return [
+        Recovery(
+            patient,
+            surgery,
+            visits[surgery.surgery_id],
+            answers[number],
+            [other for other in surgeries[number] if other is not surgery],
+            simulated,
+            knee,
+        )
+        for number, patient in patients.items()
+        for knee, surgery in enumerate(surgeries[number], 1)
+    ]
+
+
+def _visits(
+    db: Database, ids: list[int] | None, wanted: str, parameters: list[Any]
+) -> dict[int, list[Visit]]:
+    rows = db.rows(
+        f"""SELECT surgery_id, visits.visit_id, label, visit_date, analysis_id, quality,
+                   coalesce(caution, ''), coalesce(method, ''), {"summary" if ids else "NULL"}
+            FROM visits JOIN surgeries USING (surgery_id) LEFT JOIN analyses USING (analysis_id)
+            WHERE {among("patient_id", ids)}"""
+    )
+    by_surgery, by_id = defaultdict(list), {}
+    for surgery_id, visit_id, label, day, analysis_id, quality, caution, method, summary in rows:
+        visit = Visit(
+            visit_id,
+            label,
+            day,
+            analysis_id,
+            quality,
+            caution,
+            {},
+            summary and json.loads(summary),
+            method,
+        )
+        by_surgery[surgery_id].append(visit)
+        by_id[visit_id] = visit.values, method
+    source = values_sql([row[4] for row in rows if row[4]], list(by_id)) if ids else values_sql()
+    sql = f"""SELECT visit_id, metric, setting, side, coalesce(value, 'nan'), coalesce(sd, 'nan'),
+                     count, coalesce(se, 'nan'), days, missing FROM ({source}) WHERE {wanted}"""
+    for visit_id, metric, setting, side, value, sd, count, se, days, missing in db.rows(
+        sql, *parameters
+    ):
+        values, method = by_id[visit_id]
+        values[metric, setting, side] = Value(value, sd, count, se, days, missing, method)
+    return by_surgery
+
+
+@dataclass(frozen=True)
+class VisitDetail:
+    days: pd.DataFrame
+    hours: pd.DataFrame
+    histogram: pd.DataFrame
+    waveforms: pd.DataFrame  # the cameras' too
+    lab_trials: list[dict[str, Any]]
+    signatures: pd.DataFrame
+
+
+def detail(db: Database, visit: Visit) -> VisitDetail:
+    days, hours, histogram, waveforms = (
+        visit_tables.table_of(db, visit.analysis_id, table)
+        for table in ("days", "hours", "histogram", "waveforms")
+    )
+    if trials := visit_tables.lab_trials(db, visit.visit_id):
+        cameras = pooled_waveforms(visit_tables.lab_table(db, visit.visit_id, "lab_waveforms"))
+        waveforms = pd.concat([waveforms, cameras], ignore_index=True)
+    return VisitDetail(
+        days, hours, histogram, waveforms, trials, visit_tables.signatures(db, visit.visit_id)
+    )
+
+
+def curves(db: Database, signal: str, analysis_ids: Sequence[int] | None = None) -> pd.DataFrame:
+    """Mean curves in daily life: visit_id, side, and `mean`, a list of 101 values."""
+    return db.frame(
+        f"""SELECT visit_id, side, list(mean ORDER BY percent) AS mean
+            FROM waveforms JOIN visits USING (analysis_id)
+            WHERE signal = ? AND setting = 'free_living' AND {among("waveforms.analysis_id", analysis_ids)}
+            GROUP BY ALL ORDER BY ALL""",
+        signal,
+    )
+
+
+def daily_values(db: Database, metrics: Sequence[str]) -> pd.DataFrame:
+    return db.frame(
+        """SELECT visit_id, metric, date, value FROM daily JOIN visits USING (analysis_id)
+           WHERE list_contains(?, metric) AND side = 'both' ORDER BY ALL""",
+        list(metrics),
+    )

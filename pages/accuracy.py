@@ -1,0 +1,23 @@
+"""The validation's tables, as docs/accuracy.md has them."""
+
+import json
+
+import pandas as pd
+import streamlit as st
+
+from gait_core.resources import DATA
+from pages.widgets import session, text
+
+
+def show() -> None:
+    measured = json.loads((DATA / "accuracy.json").read_text(encoding="utf-8"))
+    text.title("How accurate is this?")
+    session.viewed("accuracy")
+    text.box("warning", measured["limits"], "None of these figures comes from knee patients.")
+    text.bullets(measured["headlines"])
+    for topic in measured["topics"]:
+        with st.expander(topic["title"]):
+            for result in topic["results"]:
+                text.heading(f"{result['title']} ({result['basis']} signals)")
+                text.small(result["method"])
+                text.table(pd.DataFrame(result["rows"], columns=result["columns"]))

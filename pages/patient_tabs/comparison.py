@@ -1,0 +1,74 @@
+"""The visits, and any two side by side."""
+
+import streamlit as st
+
+from gait_core.charts import visit as visit_charts
+from gait_core.outcomes import quality, sheets, story
+from gait_core.outcomes.catalogue import MAIN, in_group
+from gait_core.outcomes.recovery import HOME, Recovery
+from gait_core.store import records
+from pages.widgets import charts, session, text
+
+
+def show(recovery: Recovery) -> None:
+    for visit in recovery.visits:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            with st.container():
+                text.entry(visit.title, quality.VERDICTS.get(visit.quality or "", "Cameras only"))
+            session.link(
+                "visit",
+                "Open the visit",
+                ":material/arrow_forward:",
+                patient=recovery.patient.pseudonym,
+                visit=visit.visit_id,
+            )
+    measured = recovery.measured
+    if len(measured) < 2:
+        text.box("info", "Two visits can be compared here once there are two usable recordings.")
+        return
+
+    text.heading("Two visits side by side")
+    columns = st.columns(3, vertical_alignment="bottom")
+    first, second = (
+        measured[column.selectbox(label, range(len(measured)), index, lambda i: measured[i].title)]
+        for column, label, index in ((columns[0], "From", 0), (columns[1], "To", len(measured) - 1))
+    )
+    every = columns[2].toggle("Every measure")
+    if first is second:
+        text.box("info", "Choose two different visits.")
+        return
+    keys = (
+        in_group("Pace", "Timing", "Symmetry", "Loading", "Knee", "Amount", "Activity", "Trunk")
+        if every
+        else MAIN
+    )
+    table = sheets.change_table(recovery, keys, first, second)
+    text.table(
+        table.drop(columns="Why").rename(
+            columns={"Before": first.name + " ", "After": second.name + "  "}
+        )
+    )
+    text.small(
+        " ".join(
+            [
+                *(f"Too little data: {why}." for why in table["Why"].unique() if why),
+                story.VERDICT_MEANING,
+            ]
+        )
+    )
+    if every:
+        text.small("Among this many measures, one or two verdicts may be chance.")
+
+    with session.store().reading() as db:
+        details = [records.detail(db, visit) for visit in (first, second)]
+    pairs = list(zip((first, second), details, strict=True))
+    histograms = [
+        visit_charts.histogram(recovery, v, d.histogram, recovery.surgery.sides[0])
+        for v, d in pairs
+    ]
+    curves = [
+        visit_charts.waveforms(recovery.surgery, d.waveforms, "swing_rate_dps", HOME)
+        for d in details
+    ]
+    for pair in (histograms, curves):
+        charts.grid(visit_charts.side_by_side(pair, [first.name, second.name]))

@@ -1,0 +1,34 @@
+"""Dated notes by clinicians."""
+
+from datetime import date
+
+import streamlit as st
+
+from gait_core.jobs import edits
+from gait_core.outcomes.patient import long_date
+from gait_core.outcomes.recovery import Recovery
+from gait_core.store import patients
+from pages.widgets import session, text
+
+
+def show(recovery: Recovery) -> None:
+    if session.may("notes"):
+        with st.form("note", clear_on_submit=True):
+            words = st.text_area("New note", max_chars=patients.LONGEST_NOTE)
+            day = st.date_input(
+                "Date", "today", date(1990, 1, 1), "today", format="YYYY-MM-DD", width=200
+            )
+            if st.form_submit_button("Add the note", type="primary"):
+                with session.attempt("The note was added."):
+                    author = session.require("notes").name
+                    edits.add_note(session.store(), author, recovery.patient, day, author, words)
+    with session.store().reading() as db:
+        notes = patients.notes(db, recovery.patient.patient_id)
+    if notes.empty:
+        text.small(
+            "There are no notes yet. A note cannot be changed afterwards; add another to correct it."
+        )
+    for note in notes.itertuples():
+        with st.container(border=True):
+            text.entry(long_date(note.date.date()), note.author)
+            text.plain(note.text)

@@ -1,0 +1,35 @@
+"""Every patient, searchable."""
+
+import streamlit as st
+
+from gait_core.jobs import edits
+from gait_core.store import records
+from pages.widgets import forms, lists, session, text
+
+
+def show() -> None:
+    text.title("Patients")
+    session.viewed("patient list")
+    with session.store().reading() as db:
+        recoveries = sorted(records.clinic(db, [], []), key=lambda each: each.patient.code.lower())
+    if recoveries:
+        chosen = lists.filters(recoveries, searchable=True)
+        text.small(
+            f"{len(chosen):,} of {len(recoveries):,} knees."
+            if chosen
+            else "Nobody matches. Try fewer words."
+        )
+        lists.rows([(recovery, ()) for recovery in chosen])
+    else:
+        lists.nobody_yet()
+    if session.may("edit"):
+        with st.expander("Add a patient without a recording"), st.form("new patient", border=False):
+            patient, surgery = (
+                forms.patient_fields(forms.NEW_PATIENT, "new"),
+                forms.surgery_fields(forms.NEW_SURGERY, "new"),
+            )
+            if st.form_submit_button("Add the patient"):
+                with session.attempt("The patient was added."):
+                    edits.add_patient(
+                        session.store(), session.require("edit").name, patient, surgery
+                    )

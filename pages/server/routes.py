@@ -1,0 +1,115 @@
+"""Uploads and downloads. Each checks the user's rights itself."""
+
+import shutil
+import tempfile
+from collections.abc import Awaitable, Callable
+from pathlib import Path
+from urllib.parse import unquote
+
+from starlette.background import BackgroundTask
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import FileResponse, PlainTextResponse, Response
+from starlette.routing import Route
+
+from gait_core.access import Access, Right, User
+from gait_core.errors import GaitChartError, log_without_data, unexpected
+from gait_core.jobs import uploads
+from gait_core.report import document_for
+from gait_core.store import Store, audit, patients
+from gait_core.store.export import export
+from gait_core.store.files import private_dir
+from pages.server.guard import user_of
+
+Handler = Callable[[Request, Store, User], Awaitable[Response]]
+_NO_CACHE = {"cache-control": "no-store"}
+
+
+def _route(path: str, method: str, right: Right, handler: Handler) -> Route:
+    async def checked(request: Request) -> Response:
+        store = Store()
+        user = user_of(request, Access.load(store.dir))
+        if user is None or not user.may(right):
+            audit.record(store, user.name if user else "unknown", "refused", path)
+            return PlainTextResponse("Your role does not allow this.", 403)
+        try:
+            return await handler(request, store, user)
+        except GaitChartError as error:
+            return PlainTextResponse(str(error), 400)
+        except ClientDisconnect:
+            return PlainTextResponse("The upload was cut short.", 400)
+        except Exception as error:
+            log_without_data(error)
+            return PlainTextResponse(unexpected(error), 500)
+
+    return Route(path, checked, methods=[method])
+
+
+def _whole_number(text: str | None, what: str) -> int:
+    if not text or not text.isascii() or not text.isdigit() or len(text) > 18:
+        raise GaitChartError(f"The {what} is missing or not a number.")
+    return int(text)
+
+
+async def _upload(request: Request, store: Store, user: User) -> Response:
+    """Straight to disk: Streamlit's own uploader would hold a whole week in memory."""
+    name = unquote(
+        request.headers.get("x-file-name", "file")
+    )  # a header stays out of proxies' logs
+    size = _whole_number(request.headers.get("content-length"), "file's size")
+    with uploads.receiving(store, user.name, request.path_params["slot"], name, size) as write:
+        async for block in request.stream():
+            write(block)
+    return PlainTextResponse("Received.")
+
+
+async def _document(request: Request, store: Store, user: User) -> Response:
+    kind, knee = request.path_params["kind"], _whole_number(request.path_params["knee"], "knee")
+
+    def respond() -> Response:
+        with store.reading() as db:
+            patient = patients.by_pseudonym(db, request.path_params["patient"])
+        if patient is None:
+            raise GaitChartError("There is no such patient.")
+        document = document_for(store, patient, kind, knee)
+        audit.record(store, user.name, "exported", kind, patient.pseudonym)
+        attachment = {"content-disposition": f'attachment; filename="{document.file_name}"'}
+        return Response(
+            document.content, media_type=document.media_type, headers=attachment | _NO_CACHE
+        )
+
+    return await run_in_threadpool(respond)
+
+
+def _tables(deidentified: bool) -> Handler:
+    async def handler(request: Request, store: Store, user: User) -> Response:
+        kind = "de-identified" if deidentified else "identified"
+        audit.record(store, user.name, "exported", f"{kind} tables")
+        folder = Path(tempfile.mkdtemp(dir=private_dir(store.dir / "incoming"), prefix="export-"))
+        try:
+            await run_in_threadpool(
+                export, store, folder / "tables", deidentified, "strides" in request.query_params
+            )
+            archive = Path(
+                await run_in_threadpool(
+                    shutil.make_archive, str(folder / "tables"), "zip", folder / "tables"
+                )
+            )
+            archive.chmod(0o600)
+        except BaseException:
+            shutil.rmtree(folder)
+            raise
+        tidy_up = BackgroundTask(shutil.rmtree, folder, ignore_errors=True)
+        return FileResponse(
+            archive, filename=f"gaitchart-{kind}.zip", headers=_NO_CACHE, background=tidy_up
+        )
+
+    return handler
+
+
+ROUTES = [
+    _route("/api/upload/{slot}", "PUT", "import", _upload),
+    _route("/api/report/{patient}/{knee}/{kind}", "GET", "patients", _document),
+    _route("/api/tables/deidentified", "GET", "export", _tables(deidentified=True)),
+    _route("/api/tables/identified", "GET", "administer", _tables(deidentified=False)),
+]

@@ -1,0 +1,71 @@
+"""What one visit showed."""
+
+import streamlit as st
+
+from gait_core.charts import visit as visit_charts
+from gait_core.outcomes import quality, sheets, story
+from gait_core.outcomes.catalogue import SETTINGS, in_group
+from gait_core.outcomes.recovery import Recovery, Visit
+from gait_core.store import records
+from pages.widgets import charts, session, text, verdict
+
+
+def show(recovery: Recovery, visit: Visit) -> None:
+    surgery = recovery.surgery
+    with session.store().reading() as db:
+        detail = records.detail(db, visit)
+    if visit.summary:
+        verdict.of_summary(visit.summary)
+    verdict.of_trials(detail.lab_trials)
+
+    keys = in_group("Pace", "Timing", "Symmetry", "Loading", "Knee", "Trunk")
+    keys.remove("lab_percentile")
+    if len(table := sheets.settings_table(recovery, visit, keys)):
+        st.subheader("Lab against daily life", anchor=False)
+        charts.grid(
+            visit_charts.histogram(recovery, visit, detail.histogram, side)
+            for side in surgery.sides
+        )
+        text.table(table)
+        text.small(
+            " ".join(
+                [
+                    sheets.pair_legend(recovery),
+                    *story.why_missing(recovery, visit, keys),
+                    story.knee_error_sentence(visit),
+                ]
+            )
+        )
+
+    if places := [each for each in reversed(SETTINGS) if each in set(detail.waveforms["setting"])]:
+        st.subheader("The shape of a stride", anchor=False)
+        setting = st.radio("Measured by", places, format_func=SETTINGS.__getitem__, horizontal=True)
+        charts.grid(
+            visit_charts.waveforms(surgery, detail.waveforms, signal, setting)
+            for signal in visit_charts.SIGNALS
+        )
+
+    if visit.summary:
+        st.subheader("The week", anchor=False)
+        side = st.radio(
+            "Sensor",
+            [s for s in surgery.sides if s in visit.summary["legs"]],
+            format_func=surgery.leg_name,
+            horizontal=True,
+        )
+        text.heading("Wear and walking, hour by hour")
+        charts.plot(visit_charts.day_by_hour(detail.hours, side), "day by hour")
+        text.small("Grey: not worn. Blank: not recorded.")
+        text.table(sheets.days_table(detail.days, side))
+        amounts = in_group("Amount", "Activity")
+        if len(table := sheets.settings_table(recovery, visit, amounts)):
+            text.heading("An average valid day")
+            text.table(table[["Measure", "Unit", "Sensors at home"]])
+        text.small(" ".join(story.why_missing(recovery, visit, amounts)))
+        with st.expander("Methods, and strides left out"):
+            text.plain(
+                f"GaitChart {visit.summary['provenance']['version']}: "
+                f"{quality.method_in_words(visit.summary)}."
+            )
+            for line in quality.details_in_words(visit.summary):
+                text.plain(line)
