@@ -14,7 +14,7 @@ WINDOW = 96
 SAGITTAL = ("hip_flexion_deg", "knee_flexion_deg", "ankle_dorsiflexion_deg")
 OUTPUTS = (*SAGITTAL, "hip_adduction_deg", "knee_adduction_deg", "knee_rotation_deg")
 CHANNELS_PER_SENSOR = 10  # for shank, thigh and foot in turn; all zero where a sensor is absent
-_TYPICAL = np.float32([3, 3, 3, 80, 60, 120, 0.5, 0.25])
+_TYPICAL = np.array([3, 3, 3, 80, 60, 120, 0.5, 0.25], np.float32)
 _TYPICAL_PITCH_DEG = 20
 _WINDOWS_AT_ONCE = 64
 

@@ -87,7 +87,7 @@ def swings_of(shank: Floats) -> Swings:
 
 def swing_shapes(shank: Floats, swings: Swings) -> Floats:
     """The sagittal channels around each swing, freed of pace and size."""
-    edges = swings.first[:, None] + np.outer(swings.end - swings.first, _SHAPE_EDGES)
+    edges = np.outer(swings.end - swings.first, _SHAPE_EDGES).astype(float) + swings.first[:, None]
     shapes = means_between(shank[:, [0, 2, 4]], edges)
     shapes -= shapes.mean(axis=1, keepdims=True)
     return (shapes / (shapes.std(axis=1, keepdims=True) + 1e-6)).reshape(len(shapes), -1)

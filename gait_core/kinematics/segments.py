@@ -11,7 +11,7 @@ from gait_core.signals.body_frame import estimate_axes, rotation_from, swing_rat
 from gait_core.signals.resampling import RATE_HZ
 
 Segment = Literal["thigh", "foot"]
-HALF_TURN = np.float32([-1, -1, 1, -1, -1, 1])  # about the vertical
+HALF_TURN = np.array([-1, -1, 1, -1, -1, 1], np.float32)  # about the vertical
 _DRIFT_S = 2.5  # an integral is levelled over this long
 
 

@@ -76,7 +76,7 @@ def stride_curves(
     for number, signal in enumerate(signals):
         if signal is not None:
             means = means_between(signal, edges_s * RATE_HZ)
-            means[..., ACC] = (means[..., ACC] - np.float32([0, 0, GRAVITY_MPS2])) / 4
+            means[..., ACC] = (means[..., ACC] - np.array([0, 0, GRAVITY_MPS2], np.float32)) / 4
             means[..., GYRO] *= np.diff(edges_s)[..., None] / 3  # the angle turned, at any pace
             curves[..., 6 * number : 6 * number + 6] = means
     return curves

@@ -21,7 +21,7 @@ _STILL_DPS = 10
 _MARGIN = RATE_HZ  # of standing kept on each side of the walk
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LabelledLeg:
     """Body-frame signals, and `OUTPUTS` for each sample with NaN where they are not known."""
 

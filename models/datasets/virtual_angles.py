@@ -80,7 +80,9 @@ def sensed(walk: Walk, rng: np.random.Generator) -> LabelledLeg:
 
 def as_worn(signal: Floats, side: Side, rng: np.random.Generator) -> Floats:
     """A signal that faces roughly forward, with a sensor's errors and an imperfect alignment."""
-    noise = rng.standard_normal(signal.shape, np.float32) * np.float32([0.4] * 3 + [4] * 3)
+    noise = rng.standard_normal(signal.shape, np.float32) * np.array(
+        [0.4] * 3 + [4] * 3, np.float32
+    )
     signal = signal + rng.random() ** 2 * noise
     signal[:, ACC] += rng.normal(0, 0.1, 3)
     signal[:, GYRO] += rng.normal(0, 0.5, 3)

@@ -30,8 +30,8 @@ from models.training.joint_angles_networks import ARCHITECTURES, network
 EPOCHS = 12
 WINDOWS_PER_EPOCH = 6_400
 LEGS = {"virtual": 3_000, "real": 1_400, "simulated": 250}
-_SENSOR_SETS = np.float32([[1, 0, 0]] * 3 + [[1, 1, 0], [1, 0, 1], [1, 1, 1]])
-_WEIGHTS = np.float32([0.5, 1, 0.5, 0.15, 0.15, 0.15])  # of OUTPUTS
+_SENSOR_SETS = np.array([[1, 0, 0]] * 3 + [[1, 1, 0], [1, 0, 1], [1, 1, 1]], np.float32)
+_WEIGHTS = np.array([0.5, 1, 0.5, 0.15, 0.15, 0.15], np.float32)  # of OUTPUTS
 _UNKNOWN = 1000.0
 _GAP = 12  # empty samples between two legs, as there are around a bout
 

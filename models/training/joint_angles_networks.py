@@ -37,7 +37,9 @@ def biomat(x: Any) -> Any:
     """Three encoder layers of width 48 with four heads, where the paper has four of 256 with 16."""
     width = 48
     phase = np.outer(np.arange(WINDOW // 2), np.geomspace(1.5, 0.03, width // 2))
-    x = _in_pairs(x, width) + 0.5 * np.float32([np.hstack([np.sin(phase), np.cos(phase)])])
+    x = _in_pairs(x, width) + 0.5 * np.array(
+        [np.hstack([np.sin(phase), np.cos(phase)])], np.float32
+    )
     for _ in range(3):
         y = layers.LayerNormalization()(x)
         x = x + layers.MultiHeadAttention(4, width // 4)(y, y)

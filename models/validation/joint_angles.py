@@ -43,6 +43,7 @@ COMPARED = {
     "Shipped architecture, no real signals": "without_real_signals",
 }
 MEAN_CURVE = "Mean curve"
+BRACED = "atrophy"  # the one impaired walker with a thigh sensor
 
 Estimator = Callable[[LabelledLeg], Floats]  # gives (strides, points, OUTPUTS)
 
@@ -97,11 +98,14 @@ def _by_stride(leg: LabelledLeg, angles_deg: Floats) -> Floats:
     return np.stack([stretched(a, start_s, end_s, WAVEFORM_POINTS) for a in angles_deg.T], axis=-1)
 
 
+@cache
 def _reference(leg: LabelledLeg) -> Floats:
     return _by_stride(leg, leg.angles_deg)
 
 
+@cache
 def _product(thigh: bool = False, foot: bool = False) -> Estimator:
+    @cache
     def estimate(leg: LabelledLeg) -> Floats:
         angles = estimate_angles(
             leg.shank, leg.thigh if thigh else None, leg.foot if foot else None
@@ -132,10 +136,10 @@ def _strides(legs: list[LabelledLeg], estimator: Estimator, angle: int = KNEE) -
     """One row a stride that has a reference."""
     tables = []
     for number, leg in enumerate(legs):
-        true = _reference(leg)[..., angle]
+        true = _reference(leg)[..., angle].astype(float)
         if np.isnan(true).all():
             continue
-        found = np.where(np.isnan(true), np.nan, estimator(leg)[..., angle])
+        found = np.where(np.isnan(true), np.nan, estimator(leg)[..., angle].astype(float))
         columns = {
             "leg": number,
             "subject": leg.subject,
@@ -210,13 +214,17 @@ def _write_accuracy() -> None:
 
 
 def _against_fusion() -> Result:
-    legs, rows = _real("test"), []
-    for sensors in [None, *SENSOR_SETS]:
+    everyone, rows = _real("test"), []
+    unbraced = [leg for leg in everyone if leg.subject != BRACED]
+    cases = [("All", everyone, sensors) for sensors in [None, *SENSOR_SETS]]
+    cases += [("Without braces", unbraced, sensors) for sensors in [None, SENSOR_SETS[0]]]
+    for people, legs, sensors in cases:
         estimator = _mean_curve() if sensors is None else _product(*sensors)
         hip, knee, ankle = (_errors(legs, estimator, angle) for angle in range(len(SAGITTAL)))
         shown = [] if sensors is None else _showable(*sensors)
         rows.append(
             {
+                "People": people,
                 "From": MEAN_CURVE if sensors is None else sensors_name(*sensors).capitalize(),
                 "Knee RMSE (°)": round(knee["curve"], 1),
                 "Peak flexion error (°)": round(knee["peak"], 1),
@@ -230,7 +238,7 @@ def _against_fusion() -> Result:
     return Result(
         "Joint angles",
         "real",
-        f"Marpino test set: {_people(legs)}, one with sticks and braces; no walk is withheld. The "
+        f"Marpino test set: {_people(everyone)}, one with sticks and braces; every walk is scored. The "
         "reference is model-labelled: fusion of thigh, shank and foot sensors, zeroed in standing. "
         "Where the estimate reads the same two sensors, its error is little more than that of the "
         "zero. Peak and excursion errors are root mean squares over the legs' averages. An angle is "
@@ -316,12 +324,13 @@ def _stiff_real() -> Result:
     labels = ["Peak under 35°", "Peak 35 to 50°", "Peak 50 to 60°", "Peak over 60°"]
     band = pd.cut(strides["true_peak"].to_numpy(), [-np.inf, 35, 50, 60, np.inf], labels=labels)
     groups = {label: strides[band == label] for label in labels}
-    groups["The walker with braces"] = strides[strides["subject"] == "atrophy"]
+    groups["The walker with braces"] = strides[strides["subject"] == BRACED]
     return Result(
         "Is a stiff knee seen as stiff?",
         "real",
         "The Marpino test people's strides from the shank alone, grouped by the reference's peak "
-        "flexion. Low peaks are mostly closing steps; nobody here has a knee replacement.",
+        "flexion. The lowest peaks are mostly those of the walker with braces. Nobody is known "
+        "to have a knee replacement.",
         pd.DataFrame(
             [{"Group": k} | _peak_row(own) for k, own in groups.items() if len(own)]
         ).round(1),
@@ -366,14 +375,14 @@ def _bouts() -> Iterator[tuple[str, Floats]]:
     """Up to 20 s at a time of people who were not trained on, then things that are not walking."""
     longest, walking = 20 * RATE_HZ, []
     for dataset in sorted(set(gait_datasets()) - {MARKER_SET}):
-        for trial in gait_trials(dataset, "test"):
+        for trial in gait_trials(dataset, "validation", "test"):
             for side in trial.sides_with("shank"):
                 signal = trial.sensors[f"{side}_shank"][:longest]
                 if len(signal) >= SHORTEST_S * RATE_HZ and signal.any(axis=0).all():
                     walking.append(align(signal, RATE_HZ, side))
                     yield f"Walking: {dataset}", walking[-1]
     yield from ((f"Walking: {MARKER_SET}", leg.shank) for leg in _markers())
-    for clip in activity_clips("test"):
+    for clip in activity_clips("validation", "test"):
         for kind in sorted(set(Activity) - {Activity.STATIC}):
             spans = runs(clip.truth == kind)
             for first, end in spans[spans[:, 1] - spans[:, 0] > 4 * clip.rate_hz][:1]:
@@ -385,7 +394,10 @@ def _bouts() -> Iterator[tuple[str, Floats]]:
     rng = np.random.default_rng(0)
     for signal in walking[:: max(1, len(walking) // 40)]:
         yield "Nonsense: samples shuffled", rng.permutation(signal)
-        yield "Nonsense: played backwards", signal[::-1] * np.float32([1, 1, 1, -1, -1, -1])
+        yield (
+            "Nonsense: played backwards",
+            signal[::-1] * np.array([1, 1, 1, -1, -1, -1], np.float32),
+        )
         yield "Nonsense: back to front", signal * HALF_TURN
 
 
@@ -398,7 +410,7 @@ def _withheld() -> Result:
     return Result(
         "How often angles are withheld",
         "real",
-        "Bouts of test people, up to 20 s each, from the shank alone. Sets with sagittal channels "
+        "Validation and test people, up to 20 s a bout, from the shank alone. Sets with sagittal channels "
         "only are always withheld and are left out. Stairs that pass are not caught by this check: "
         "the activity network has to keep them out.",
         table.sort_index(ascending=False).reset_index(),
