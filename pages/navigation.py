@@ -11,6 +11,11 @@ from gait_core.outcomes import story
 from gait_core.version import __version__
 from pages.widgets import charts, session, text
 
+_ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><path d="M1 10 4 13 9 6 15 3" '
+    'fill="none" stroke="#0072B2" stroke-width="2.5" stroke-linecap="round"/></svg>'
+)
+
 
 class Screen(NamedTuple):
     module: str
@@ -46,7 +51,8 @@ def _guarded(screen: Screen) -> Callable[[], None]:
 
 
 def main() -> None:
-    st.set_page_config("GaitChart", layout="wide")
+    # Without an icon of our own, the browser would fetch each screen's from Google.
+    st.set_page_config("GaitChart", _ICON, layout="wide")
     st.html(text.STYLE + charts.STYLE)
     user, sign_in = session.signed_in(), Access.load(session.store().dir).sign_in
     uses_login = sign_in == "oidc"
@@ -89,7 +95,7 @@ def main() -> None:
             text.small(f"{user.name} ({', '.join(user.roles)})")
         if uses_login:
             st.button("Sign out", on_click=st.logout)
-        text.small(f"GaitChart {__version__}. {story.NOT_A_DEVICE}")
+        text.small(f"{story.NOT_A_DEVICE} Version {__version__}.")
     if session.is_simulated():
         text.box(
             "warning",

@@ -24,7 +24,9 @@ def show() -> None:
         text.entry("", "", reasons)
     if recovery.latest:
         text.cards(story.card(recovery, key) for key in HEADLINE)
-    text.small(" ".join(recovery.remarks()))
+    compared = recovery.baseline and recovery.after_surgery
+    legend = ["In brackets: the change's 95% interval, from this patient's day-to-day variation."]
+    text.small(" ".join(recovery.remarks() + (legend if compared else [])))
 
     parts = {
         "Recovery": _trajectories,
@@ -82,13 +84,12 @@ def _trajectories(recovery: Recovery) -> None:
         "Add measures",
         [k for k in CHARTED if k not in MAIN],
         format_func=lambda k: METRICS[k].label,
+        placeholder="Stride length, knee, trunk…",
     )
     keys = [*more, *MAIN]
     if own_cohort:
         with session.store().reading() as db:
-            clinic = [
-                r for r in records.clinic(db, keys, [setting]) if r.patient != recovery.patient
-            ]
+            clinic = bands.comparable(records.clinic(db, keys, [setting]), recovery)
         band = {
             key: bands.clinic(clinic, key, setting) if recovery.surgery.surgery_date else None
             for key in keys

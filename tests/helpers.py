@@ -20,7 +20,14 @@ from gait_core.simulation.weeks import Habits, simulate_week
 
 START = datetime(2026, 3, 2, 9, 30)
 SURGERY = date(2025, 6, 2)
-LIMP = Gait(1.25, 1.05, LegStyle(0.39, knee_bend=0.7, reach=0.92), LegStyle(0.36), step_share=0.47, variability=0.03)
+LIMP = Gait(
+    1.25,
+    1.05,
+    LegStyle(0.39, knee_bend=0.7, reach=0.92),
+    LegStyle(0.36),
+    step_share=0.47,
+    variability=0.03,
+)
 HOSTILE = "O'Brien-Nguyễn ![x](y) #let <b>=1+1"
 
 
@@ -33,12 +40,16 @@ def write_pair(folder, seed=0, start=START, subject="", seconds=25, name="", gai
         side = site.split("_")[0]
         metadata = {"_sc": subject, "_p": f"{side} ankle"} if subject else {}
         wearing = Wearing(Device(6000001 + number, true_rate_hz=98.5 + number, metadata=metadata))
-        paths.append(record(folder / f"{name or seed}-{side}.cwa", session, site, start, wearing, rng))
+        paths.append(
+            record(folder / f"{name or seed}-{side}.cwa", session, site, start, wearing, rng)
+        )
     return paths
 
 
 def write_csv(path, signal, rate_hz=100):
-    table = pd.DataFrame(signal / np.repeat([GRAVITY_MPS2, 1], 3), columns=["ax", "ay", "az", "gx", "gy", "gz"])
+    table = pd.DataFrame(
+        signal / np.repeat([GRAVITY_MPS2, 1], 3), columns=["ax", "ay", "az", "gx", "gy", "gz"]
+    )
     table.insert(0, "time", np.arange(len(signal)) / rate_hz)
     table.round(5).to_csv(path, index=False)
     return path
@@ -46,7 +57,9 @@ def write_csv(path, signal, rate_hz=100):
 
 def simulated_analysis(day=START, seed=0, curves=False, patterns=False, **changes):
     habits = replace(Habits(LIMP, (230, 260), steps_per_day=1500), **changes)
-    return summarise(simulate_week(habits, day, np.random.default_rng(seed), curves or patterns, patterns))
+    return summarise(
+        simulate_week(habits, day, np.random.default_rng(seed), curves or patterns, patterns)
+    )
 
 
 def visit(label, day=None, quality="good", caution="", lab_speed=None, **values):
@@ -54,7 +67,11 @@ def visit(label, day=None, quality="good", caution="", lab_speed=None, **values)
     found = {}
     for key, value in values.items():
         side = "left" if key == "peak_swing_velocity" else "both"
-        usual = Value(value, se=abs(value) / 200 + 0.001, days=6, missing="") if not isinstance(value, Value) else value
+        usual = (
+            Value(value, se=abs(value) / 200 + 0.001, days=6, missing="")
+            if not isinstance(value, Value)
+            else value
+        )
         found[key, "free_living", side] = usual
     if lab_speed:
         found["speed", "lab", "both"] = Value(lab_speed, missing="")
@@ -64,15 +81,26 @@ def visit(label, day=None, quality="good", caution="", lab_speed=None, **values)
 
 def recovery(*visits, answers=(), side="left", operated=SURGERY, code="P1"):
     scores = [Answer(SURGERY + timedelta(days=day), key, value) for day, key, value in answers]
-    return Recovery(Patient(1, code, "abc", "", None, None), Surgery(1, 1, side, operated, ""), list(visits), scores)
+    return Recovery(
+        Patient(1, code, "abc", "", None, None),
+        Surgery(1, 1, side, operated, ""),
+        list(visits),
+        scores,
+    )
 
 
 def gaitchart(*arguments, **options):
     command = [sys.executable, "-m", "gait_core", *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL, timeout=300, **options)
+    return subprocess.run(
+        command, capture_output=True, text=True, stdin=subprocess.DEVNULL, timeout=300, **options
+    )
 
 
 def contents(store, skip=("migrations",)):
     """Every row of every table, in an order that does not depend on storage."""
     with store.reading() as db:
-        return {name: sorted(map(repr, db.rows(f"SELECT * FROM {name}"))) for name in db.tables() if name not in skip}
+        return {
+            name: sorted(map(repr, db.rows(f"SELECT * FROM {name}")))
+            for name in db.tables()
+            if name not in skip
+        }

@@ -12,12 +12,15 @@ from scipy.ndimage import uniform_filter1d
 
 from gait_core import networks
 from gait_core.arrays import GRAVITY_MPS2, Floats, Ints
-from gait_core.bouts.windows import SAMPLES_PER_LABEL, in_own_frame, label_count
+from gait_core.bouts.windows import SAMPLES_PER_LABEL, Activity, in_own_frame, label_count
 
 WINDOW = 256
 LABELS = WINDOW // SAMPLES_PER_LABEL
 HOP_LABELS = 26
 BATCH = 64
+# Very impaired gait looks like "other" to the network. Walking, as the runner-up, wins with this
+# share of that class's vote.
+DOUBT_FOR_WALKING = 0.1
 
 _UPRIGHT = np.array([0, 0, GRAVITY_MPS2, 0, 0, 0], np.float32)
 # Values beyond these are compressed, so that feeble and brisk gait differ less.
@@ -47,10 +50,17 @@ def label(signals: Sequence[Floats], model: str = "resnet_bilstm") -> list[Ints]
         weighted = networks.run(model, features(windows, lengths)) * _VOTE
         for (i, first), vote in zip(batch, weighted, strict=True):
             votes[i][first : first + LABELS] += vote
-    return [
-        uniform_filter1d(vote[:count], 3, axis=0).argmax(axis=1)
-        for vote, count in zip(votes, counts, strict=True)
-    ]
+    return [_decide(vote[:count]) for vote, count in zip(votes, counts, strict=True)]
+
+
+def _decide(votes: Floats) -> Ints:
+    votes = uniform_filter1d(votes, 3, axis=0)
+    labels = votes.argmax(axis=1)
+    doubted = votes[:, Activity.WALKING] > DOUBT_FOR_WALKING * votes[:, Activity.OTHER]
+    labels[
+        (labels == Activity.OTHER) & doubted & (votes[:, :-1].argmax(axis=1) == Activity.WALKING)
+    ] = Activity.WALKING
+    return labels
 
 
 def _window_starts(labels: int) -> list[int]:

@@ -1,10 +1,13 @@
 """A metric from before surgery to a year after, over a cohort's band."""
 
+import math
+
 from gait_core.charts.chart import CAMERAS, GREY, LAB, PERSON, Chart, Series, leg_colour
 from gait_core.outcomes.bands import Band
 from gait_core.outcomes.catalogue import METRICS, SETTINGS
 from gait_core.outcomes.estimates import LEAST_DAYS
 from gait_core.outcomes.patient import long_date
+from gait_core.outcomes.questionnaires import INSTRUMENTS
 from gait_core.outcomes.recovery import DAYS_PER_MONTH, HOME, Recovery
 
 _PLACE = {HOME: "at home", "lab": "in the lab", "motion_capture": "by cameras"}
@@ -109,7 +112,7 @@ def _on_time_axis(
                     )
                 )
     if band:
-        behind = _band(band) + behind
+        behind = _band(band, key) + behind
         notes = [f"Grey: mean ± 1 SD, {band.source}.", *filter(None, [band.note]), *notes]
     size = max(abs(y) for line in lines for y in line.y)
     return Chart(
@@ -126,8 +129,10 @@ def _on_time_axis(
     )
 
 
-def _band(band: Band) -> list[Series]:
+def _band(band: Band, key: str) -> list[Series]:
     """Broken at surgery: nothing was measured between the visit before it and the first after."""
+    asked = INSTRUMENTS.get(key)
+    scale = (asked.lowest, asked.highest) if asked else (-math.inf, math.inf)
     pieces = [[band.before]] if band.before else []
     pieces += [band.after] if band.after else []
     series = []
@@ -135,6 +140,7 @@ def _band(band: Band) -> list[Series]:
         x = [point.day / DAYS_PER_MONTH for point in points]
         if len(points) == 1:
             x, points = [x[0] - 0.4, x[0] + 0.4], points * 2
-        low, high = ([p.mean + sign * p.sd for p in points] for sign in (-1, 1))
+        low = [max(point.mean - point.sd, scale[0]) for point in points]
+        high = [min(point.mean + point.sd, scale[1]) for point in points]
         series.append(Series("area", "" if number else "Cohort", GREY, x, low=low, high=high))
     return series

@@ -28,7 +28,7 @@ from gait_core.outcomes.patient import Surgery
 from gait_core.outcomes.recovery import Recovery, Visit
 
 SIGNALS = {
-    "swing_rate_dps": ("Shank rotation through the stride", "°/s, forward swing is up"),
+    "swing_rate_dps": ("Shank rotation through the stride", "°/s (forward is up)"),
     "acceleration_g": ("Shank acceleration through the stride", "g"),
     "knee_flexion_deg": ("Knee flexion through the stride", "°"),
     "knee_adduction_deg": ("Knee adduction through the stride", "°"),

@@ -14,7 +14,7 @@ from gait_core.outcomes.patient import visit_words
 
 
 def interval(value: float, low: float, high: float, decimals: int = 2) -> str:
-    return f"{value:.{decimals}f} ({low:.{decimals}f} to {high:.{decimals}f})".replace("-", "−")
+    return f"{value:z.{decimals}f} ({low:z.{decimals}f} to {high:z.{decimals}f})".replace("-", "−")
 
 
 def p_value(p: float) -> str:
@@ -42,6 +42,7 @@ def of_agreement(metric: Metric, found: Agreement) -> pd.DataFrame:
         ("ICC(2,1)", interval(icc.value, icc.low, icc.high)),
         ("Cohen's d", f"{found.cohens_d:.2f}"),
     ]
+    rows = [(name, str(value).replace("-", "−")) for name, value in rows]
     return pd.DataFrame(rows, columns=["Statistic", "Value (95% interval)"])
 
 

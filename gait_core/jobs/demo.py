@@ -115,7 +115,7 @@ def _add_patient(
             habits,
             datetime.combine(day, time()),
             rng,
-            patterns=case.detailed or case.course == "good",
+            patterns=case.course != "flat",
         )
         analysis = summarise(
             _with_trunk(

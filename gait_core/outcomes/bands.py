@@ -83,6 +83,16 @@ def published_for(recovery: Recovery, metric: str, setting: str) -> Band | None:
     )
 
 
+def comparable(recoveries: Sequence[Recovery], own: Recovery) -> list[Recovery]:
+    """The other patients whose visits were all analysed as this patient's latest was."""
+    methods = {"", own.latest.method if own.latest else ""}
+    return [
+        each
+        for each in recoveries
+        if each.patient != own.patient and all(v.method in methods for v in each.visits)
+    ]
+
+
 def clinic(recoveries: Sequence[Recovery], metric: str, setting: str) -> Band | None:
     by_label: dict[str, list[float]] = {label: [] for label in SCHEDULE}
     for recovery in recoveries:

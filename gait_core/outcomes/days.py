@@ -99,7 +99,7 @@ def _slots(leg: LegWeek, calendar: Calendar, settings: Settings) -> pd.DataFrame
     not_steps_s = not_steps_s[span_index(near_bouts_s, not_steps_s) >= 0]
     walks_s = merge_spans(leg.bouts_s, BOUT_BREAK_S)
     length = np.digitize(np.diff(walks_s).ravel(), list(WALK_LENGTHS.values())) - 1
-    moving = np.flatnonzero(leg.enmo_mg)
+    moving = np.flatnonzero(leg.enmo_mg > 0)
     moving = moving[span_index(leg.worn_s, moving) >= 0]
     return pd.DataFrame(
         {

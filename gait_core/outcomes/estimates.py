@@ -20,7 +20,17 @@ class Sample:
     @staticmethod
     def of(values: Floats, day: Ints) -> "Sample":
         order = np.argsort(values)[: np.count_nonzero(~np.isnan(values))]
-        return Sample(values[order], day[order])
+        return Sample(values[order], day[order].astype(np.uint16))
+
+    def days(self) -> set[int]:
+        first = int(self.day.min())
+        return set((first + np.flatnonzero(np.bincount(self.day - first))).tolist())
+
+    def on(self, day: int) -> Floats:
+        return self.values.compress(self.day == day)
+
+    def without(self, day: int) -> Floats:
+        return self.values.compress(self.day != day)
 
 
 @dataclass(frozen=True)
@@ -58,12 +68,12 @@ def estimate(statistic: Statistic, samples: Sequence[Sample], valid_days: set[in
 
     Strides of one day are alike, so their own scatter would promise far too much.
     """
-    present = [set(np.unique(sample.day).tolist()) for sample in samples]
+    present = [sample.days() for sample in samples]
     shared = sorted(valid_days.intersection(*present))
     se = np.nan
     if len(shared) >= LEAST_DAYS:
         days = sorted(set().union(*present))
-        without = np.array([statistic(*(s.values[s.day != day] for s in samples)) for day in days])
+        without = np.array([statistic(*(s.without(day) for s in samples)) for day in days])
         se = float(np.sqrt((len(days) - 1) * without.var()))
     alone = samples[0].values if len(samples) == 1 else np.empty(0)
     return Estimate(
@@ -72,5 +82,5 @@ def estimate(statistic: Statistic, samples: Sequence[Sample], valid_days: set[in
         count=min(len(sample.values) for sample in samples),
         se=se,
         days=len(shared),
-        by_day={day: statistic(*(s.values[s.day == day] for s in samples)) for day in shared},
+        by_day={day: statistic(*(s.on(day) for s in samples)) for day in shared},
     )

@@ -124,7 +124,8 @@ def knee_error_sentence(visit: Visit) -> str:
     how = "the thigh and shank sensors" if worst["source"] == "fusion" else "the shank sensor alone"
     return (
         f"Knee angles by sensors are estimates from {how}. Typical error: {worst['curve_deg']:.0f}° for the "
-        f"curve, {worst['peak_deg']:.0f}° for the peak and {worst['excursion_deg']:.0f}° for the excursion."
+        f"curve, {worst['peak_deg']:.0f}° for the peak and {worst['excursion_deg']:.0f}° for "
+        "the excursion. A knee that cannot straighten is not seen."
     )
 
 

@@ -11,7 +11,21 @@ from gait_core.errors import UnusableFile
 
 DateOrder = Literal["day-first", "month-first"]
 
-MISSING = {"", "na", "n/a", "nan", "null", "none", "-", "–", "—", ".", "#n/a", "missing"}
+MISSING = {
+    "",
+    "na",
+    "n/a",
+    "nan",
+    "null",
+    "none",
+    "-",
+    "–",
+    "—",
+    ".",
+    "#n/a",
+    "missing",
+    "[not completed]",
+}
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _TIME_OF_DAY = re.compile(r"[T ,]+\d{1,2}:\d\d.*$")
 _YEAR_LAST = re.compile(r"(\d{1,2})([/.-]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")

@@ -2,20 +2,18 @@
 
 import json
 import math
-import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from gait_core.charts.chart import Chart
-from gait_core.errors import GaitChartError
 from gait_core.outcomes import story
 from gait_core.outcomes.patient import long_date
 from gait_core.outcomes.recovery import Recovery, Visit
 
 TEMPLATES = Path(__file__).parent / "templates"
-_NO_GLYPH = re.compile(r'the text [`"]+(.+?)[`"]+ could not be displayed')
 
 
 def typeset(template: str, content: dict[str, Any]) -> bytes:
@@ -25,29 +23,21 @@ def typeset(template: str, content: dict[str, Any]) -> bytes:
     """
     import typst
 
+    def compiled(source: Path | bytes, text: str, system_fonts: bool) -> bytes:
+        inputs = {"content": text}
+        return typst.compile(
+            source, sys_inputs=inputs, pdf_standards=["a-2b"], ignore_system_fonts=not system_fonts
+        )
+
     text = json.dumps(content, ensure_ascii=False, allow_nan=False)
-    for attempt in range(200):
+    with suppress(typst.TypstError):
+        return compiled(TEMPLATES / template, text, system_fonts=False)
+    for letter in {letter for letter in text if not letter.isascii()}:
         try:
-            return typst.compile(
-                TEMPLATES / template,
-                sys_inputs={"content": text},
-                pdf_standards=["a-2b"],
-                ignore_system_fonts=attempt == 0,
-            )
-        except typst.TypstError as error:
-            missing = _NO_GLYPH.findall(f"{error}\n{getattr(error, 'diagnostic', '')}")
-            if not missing and "codepoint" not in str(error):
-                raise
-            if attempt:
-                text = _spelled_out(text, missing, everything=attempt > 3)
-    raise GaitChartError("The PDF could not be made: some letters cannot be printed.")
-
-
-def _spelled_out(text: str, missing: list[str], everything: bool) -> str:
-    letters = {letter for found in missing for letter in found if not letter.isascii()}
-    if everything or not letters & set(text):
-        letters = set(re.findall("[^\0-\u052f\u1e00-\u1eff\u2010-\u2026\u2212]", text))
-    return text.translate({ord(letter): f"[U+{ord(letter):04X}]" for letter in letters})
+            compiled(b"#sys.inputs.content", letter, system_fonts=True)
+        except typst.TypstError:
+            text = text.replace(letter, f"[U+{ord(letter):04X}]")
+    return compiled(TEMPLATES / template, text, system_fonts=True)
 
 
 def heading_of(recovery: Recovery, visit: Visit | None) -> dict[str, str]:

@@ -125,7 +125,11 @@ def match_jolts(first: Sensor, second: Sensor, spans_s: Floats, match: ClockMatc
     """Refine the offset on spans of movement, other than gait, that both legs felt alike."""
     reach = RATE_HZ // 2
     usable_s = intersect(spans_s, match.to_first(second.recording.stretches_s) + np.array([1, -1]))
-    starts_s = [at for start_s, end_s in usable_s.tolist() for at in np.arange(start_s, end_s - _PIECE_S, _PIECE_S)]
+    starts_s = [
+        at
+        for start_s, end_s in usable_s.tolist()
+        for at in np.arange(start_s, end_s - _PIECE_S, _PIECE_S)
+    ]
     lags_s = []
     for start_s in starts_s[:: 1 + len(starts_s) // _MOST_PIECES]:
         end_s = start_s + _PIECE_S

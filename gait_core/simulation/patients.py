@@ -55,7 +55,7 @@ CASES = [
         detailed=True,
         note="New pain on stairs for some weeks. Radiograph requested.",
     ),
-    Case("Slow recovery", "slow", 200, YEAR[:3], pace=0.72),
+    Case("Slow recovery", "slow", 200, YEAR[:3], pace=0.6),
     Case("Lasting limp", "good", 205, YEAR[:3], "right", 1.05, lag=0.22, lag_mends=False),
     Case("Better in the lab only", "flat", 198, YEAR[:3], pace=1.04, lab_only_gain=0.33),
     Case("Low mood", "good", 195, YEAR[:3], "right", 0.93, low_mood=True),
@@ -94,6 +94,7 @@ def habits_at(case: Case, label: str) -> Habits:
         (swing_dps * (1 - lag), swing_dps),
         steps_per_day=4300 * pace**1.6,
         lab_pace=1.1 + case.lab_only_gain * (label != "preop"),
+        person=CASES.index(case),
         worn_days=1.7 if label == case.short_wear_at else 7.0,
     )
     if case.side == "right":

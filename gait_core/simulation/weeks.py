@@ -31,6 +31,7 @@ class Habits:
     day_spread: float = 0.025  # of pace, from day to day
     worn_days: float = 7.0
     legs: tuple[Side, ...] = SIDES
+    person: int = 0  # seeds the quirks of their walk, which stay from visit to visit
 
 
 def simulate_week(
@@ -164,7 +165,7 @@ def _leg(
 
 def _with_curves(week: Week, habits: Habits, rng: np.random.Generator, patterns: bool) -> Week:
     """Curves and knee angles from a few strides of the walking model."""
-    motions, waveforms, samples = walk(habits.gait, 7, rng), [], []
+    motions, waveforms, samples = walk(habits.gait, 5, np.random.default_rng(habits.person)), [], []
     by_side = {}
     for side, leg in week.legs.items():
         motion = motions[side]
@@ -219,7 +220,7 @@ def _patterns(
         signal, *motion.strides[["start_s", "final_contact_s", "end_s"]].to_numpy().T
     ).mean(axis=0)
     times_s = leg.strides["start_s"].to_numpy()[:: 1 + len(leg.strides) // 300]
-    waves = np.cos(np.outer(np.arange(1, 7), np.linspace(0, np.pi, usual.shape[1])))
-    spread = rng.normal(0, 0.35, (len(times_s), 3, len(waves))) @ waves
+    waves = np.cos(np.outer(np.arange(1, 16), np.linspace(0, np.pi, usual.shape[1])))
+    spread = rng.normal(0, 0.45, (len(times_s), 3, len(waves))) @ waves
     moving = usual - usual.mean(axis=1, keepdims=True)
     return times_s, {"shank": usual + moving * rng.normal(0, 0.15, (len(times_s), 1, 1)) + spread}

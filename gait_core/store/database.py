@@ -14,7 +14,7 @@ import platformdirs
 from filelock import FileLock, Timeout
 
 from gait_core.errors import GaitChartError
-from gait_core.store.files import disk_errors, private_dir, sync_dir
+from gait_core.store.files import FULL, disk_errors, private_dir, sync_dir
 
 MIGRATIONS = Path(__file__).parent / "migrations"
 LONGEST_WAIT_S = 600
@@ -105,6 +105,8 @@ class Store:
                 duckdb.FatalException,
             ) as error:
                 cause = str(error).splitlines()[0]
+                if any(os.strerror(number) in cause for number in FULL):
+                    raise OSError(FULL[0], cause) from None
                 raise GaitChartError(
                     f"The database could not be read or written: {cause}"
                 ) from None

@@ -10,13 +10,15 @@ from typing import IO
 
 from gait_core.errors import GaitChartError
 
+FULL = (errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC))
+
 
 @contextmanager
 def disk_errors(place: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        if error.errno in (errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC)):
+        if error.errno in FULL:
             raise GaitChartError(
                 f"The disk that holds {place} is full. Free some space and try again."
             ) from None

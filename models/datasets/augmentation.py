@@ -7,7 +7,7 @@ from vqf import offlineVQF
 from gait_core.arrays import ACC, GRAVITY_MPS2, GYRO, Floats
 from gait_core.signals.resampling import to_rate
 
-MIRROR = np.float32([1, -1, 1, -1, 1, -1])
+MIRROR = np.array([1, -1, 1, -1, 1, -1], np.float32)
 
 
 def orientation(signal: Floats, rate_hz: float) -> Rotation:

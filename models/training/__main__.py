@@ -18,7 +18,6 @@ RECIPES: dict[str, tuple[str, dict[str, object]]] = {
     "comparisons/resnet_bilstm_without_umafall": ("resnet_bilstm", {"leave_out": ("umafall",)}),
     "comparisons/thesis": ("thesis", {}),
     "comparisons/tcn_without_bliss": ("tcn", {"leave_out": ("bliss",)}),
-    "comparisons/tcn_without_marpino": ("tcn", {"leave_out": ("marpino_walking",)}),
 }
 
 

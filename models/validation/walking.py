@@ -220,7 +220,8 @@ def results(part: Part = "test") -> list[Result]:
             "real",
             "Trials of 2 to 10 s with three sagittal channels only, scored between the first "
             "and last reference contact: "
-            "every impaired trial and every third healthy one. Detectors with 10 s windows "
+            "every impaired trial and every third healthy one. One impaired walker served to "
+            "choose a class weight. Detectors with 10 s windows "
             "cannot work on most of them.",
             pd.DataFrame(
                 [

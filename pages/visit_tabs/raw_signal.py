@@ -38,11 +38,9 @@ def show(recovery: Recovery, visit: Visit) -> None:
         st.session_state[key] = moments.clipped(time_s or 0.0)
 
     def typed() -> None:
-        jump(
-            moments.seconds_at(
-                datetime.combine(st.session_state["raw day"], st.session_state["raw time"])
-            )
-        )
+        day, time = st.session_state["raw day"], st.session_state["raw time"]
+        if day and time is not None:
+            jump(moments.seconds_at(datetime.combine(day, time)))
 
     local = moments.local_time(now_s)
     st.session_state["raw day"], st.session_state["raw time"] = (

@@ -26,11 +26,12 @@ def show(recovery: Recovery, visit: Visit) -> None:
             visit_charts.histogram(recovery, visit, detail.histogram, side)
             for side in surgery.sides
         )
+        text.heading("Each measure in the lab and at home")
+        text.small(sheets.pair_legend(recovery))
         text.table(table)
         text.small(
             " ".join(
                 [
-                    sheets.pair_legend(recovery),
                     *story.why_missing(recovery, visit, keys),
                     story.knee_error_sentence(visit),
                 ]

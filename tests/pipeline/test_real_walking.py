@@ -17,19 +17,27 @@ from tests.pipeline.test_against_truth import codes, kept, value
 def test_two_legs_after_stroke_agree_with_the_foot_sensors(real_data, tmp_path, person):
     """pp03's right shank swings at 60 deg/s. The others were in no training."""
     trial = next(t for t in gait_trials("movingreality_stroke") if t.subject == person)
-    analysis = gait_core.analyze(*(write_csv(tmp_path / side, trial.sensors[f"{side}_shank"]) for side in ("left", "right")))
+    analysis = gait_core.analyze(
+        *(write_csv(tmp_path / side, trial.sensors[f"{side}_shank"]) for side in ("left", "right"))
+    )
     foot = foot_strides(trial.sensors["left_foot"])
     for side in ("left", "right"):
         assert len(kept(analysis, side)) == pytest.approx(len(foot), rel=0.08)
-        assert value(analysis, "stride_time", side) == pytest.approx(np.median(np.diff(foot["swing_s"])), abs=0.02)
-    assert value(analysis, "stride_length", "left") == pytest.approx(foot["length_m"].median(), abs=0.07)
+        assert value(analysis, "stride_time", side) == pytest.approx(
+            np.median(np.diff(foot["swing_s"])), abs=0.02
+        )
+    assert value(analysis, "stride_length", "left") == pytest.approx(
+        foot["length_m"].median(), abs=0.07
+    )
     assert value(analysis, "stride_time_symmetry") == pytest.approx(0, abs=1)
     assert 10 < value(analysis, "double_support") < 50
 
 
 @pytest.mark.parametrize("bouts", ["resnet_bilstm", "harmonic", "all"])
 def test_a_sensor_on_the_wrist_gives_a_warning_and_no_strides(real_data, bouts):
-    analysis = gait_core.analyze(real_data / "cwa/ax6_8g_1000dps_arm_swing_fw56.cwa", settings=make_settings(bouts=bouts))
+    analysis = gait_core.analyze(
+        real_data / "cwa/ax6_8g_1000dps_arm_swing_fw56.cwa", settings=make_settings(bouts=bouts)
+    )
     assert kept(analysis).empty
     assert analysis.bouts.empty
     assert codes(analysis) & {"no_walking", "not_a_shank"}
@@ -50,9 +58,17 @@ def test_real_stairs_and_exercises_of_unseen_people_are_not_level_walking(real_d
     called, total = np.zeros(2), np.zeros(2)
     for clip in activity_clips("test"):
         if (clip.dataset, clip.subject) in {("hugadb", "s05"), ("physio_exercises", "s1")}:
-            bouts_s = pipeline.run({"left": recording_of(clip.signal, clip.rate_hz)}, Settings()).legs["left"].bouts_s
-            walking = bouts_s.ravel().searchsorted(np.arange(len(clip.signal)) / clip.rate_hz) % 2 == 1
-            kinds = np.array([np.isin(clip.truth, [Activity.STAIRS_UP, Activity.STAIRS_DOWN]), clip.exercise])
+            bouts_s = (
+                pipeline.run({"left": recording_of(clip.signal, clip.rate_hz)}, Settings())
+                .legs["left"]
+                .bouts_s
+            )
+            walking = (
+                bouts_s.ravel().searchsorted(np.arange(len(clip.signal)) / clip.rate_hz) % 2 == 1
+            )
+            kinds = np.array(
+                [np.isin(clip.truth, [Activity.STAIRS_UP, Activity.STAIRS_DOWN]), clip.exercise]
+            )
             called += (kinds & walking).sum(axis=1)
             total += kinds.sum(axis=1)
     assert (called / total < [0.1, 0.01]).all()

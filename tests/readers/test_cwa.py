@@ -28,7 +28,9 @@ def ramp(samples=4000):
 
 def numbers_and_times(recording):
     index = np.arange(recording.info.samples)
-    return np.rint(recording.samples.read(0, len(index))[:, 3] * 32768 / 1000), recording.samples.time_of(index)
+    return np.rint(
+        recording.samples.read(0, len(index))[:, 3] * 32768 / 1000
+    ), recording.samples.time_of(index)
 
 
 def write(path, *runs, device=None):
@@ -49,7 +51,11 @@ def test_real_files_match_what_public_readers_agree_on(real_data, name):
     values = (recording.samples.read(0, info.samples) / TO_G)[:, : len(agreed["channels"])]
 
     assert (info.samples, info.sha256) == (agreed["samples"], expected["sha256"])
-    assert (info.model, info.device_id, info.metadata) == (own["model"], own["device_id"], own["metadata"])
+    assert (info.model, info.device_id, info.metadata) == (
+        own["model"],
+        own["device_id"],
+        own["metadata"],
+    )
     assert (info.nominal_rate_hz, info.gyro_range_dps) == (own["nominal_hz"], own["gyro_range_dps"])
     assert info.bad_sectors == len(own["bad_sectors"])
     assert info.true_rate_hz == pytest.approx(own["true_hz_per_run"][0], abs=0.001)
@@ -73,10 +79,14 @@ def test_every_sample_equals_an_independent_readers(real_data):
 
 
 def test_our_writer_and_an_independent_one_store_the_same_samples(real_data, tmp_path):
-    spec = importlib.util.spec_from_file_location("write_cwa", real_data.parent / "tools/write_cwa.py")
+    spec = importlib.util.spec_from_file_location(
+        "write_cwa", real_data.parent / "tools/write_cwa.py"
+    )
     spec.loader.exec_module(other := importlib.util.module_from_spec(spec))
     signal = ramp() / TO_G
-    other.write_cwa(tmp_path / "a", signal[:, :3], signal[:, 3:], start=START, drift=-0.02, gyro_range_dps=1000)
+    other.write_cwa(
+        tmp_path / "a", signal[:, :3], signal[:, 3:], start=START, drift=-0.02, gyro_range_dps=1000
+    )
     write_cwa(tmp_path / "b", ramp(), START, Device(true_rate_hz=98))
     theirs, ours = (numbers_and_times(open_recording(tmp_path / name)) for name in "ab")
     np.testing.assert_allclose(ours, theirs, atol=1e-4)
@@ -84,11 +94,17 @@ def test_our_writer_and_an_independent_one_store_the_same_samples(real_data, tmp
 
 def test_times_follow_a_slow_and_wandering_clock(tmp_path):
     slow = sectors_of(ramp()[:2000], START, Device(true_rate_hz=97.5))
-    quicker = sectors_of(ramp()[2000:], START + timedelta(seconds=2000 / 97.5), Device(true_rate_hz=99.9))
+    quicker = sectors_of(
+        ramp()[2000:], START + timedelta(seconds=2000 / 97.5), Device(true_rate_hz=99.9)
+    )
     quicker["sequence"] += len(slow)
     seal(quicker)
-    number, time_s = numbers_and_times(recording := open_recording(write(tmp_path / "a.cwa", slow, quicker)))
-    np.testing.assert_allclose(time_s, np.minimum(number, 2000) / 97.5 + np.maximum(number - 2000, 0) / 99.9, atol=0.004)
+    number, time_s = numbers_and_times(
+        recording := open_recording(write(tmp_path / "a.cwa", slow, quicker))
+    )
+    np.testing.assert_allclose(
+        time_s, np.minimum(number, 2000) / 97.5 + np.maximum(number - 2000, 0) / 99.9, atol=0.004
+    )
     assert len(recording.stretches) == 1
 
 
@@ -107,9 +123,14 @@ def test_a_lost_sector_leaves_a_hole_and_shifts_nothing(tmp_path, lost, damage):
     number, time_s = numbers_and_times(recording)
     since_start_s = (recording.info.first_time - START).total_seconds() + time_s
     np.testing.assert_allclose(since_start_s, number / 98.4, atol=0.003)
-    assert (recording.info.bad_sectors, recording.info.samples) == (len(lost), 4000 - 40 * len(lost))
+    assert (recording.info.bad_sectors, recording.info.samples) == (
+        len(lost),
+        4000 - 40 * len(lost),
+    )
     inner = [sector for sector in lost if 0 < sector < 99]
-    assert sum(gap.seconds for gap in recording.info.gaps) == pytest.approx(40 * len(inner) / 98.4, abs=0.002)
+    assert sum(gap.seconds for gap in recording.info.gaps) == pytest.approx(
+        40 * len(inner) / 98.4, abs=0.002
+    )
 
 
 def test_a_copy_cut_short_is_read_up_to_the_cut(tmp_path):
@@ -145,10 +166,17 @@ def test_swapped_start_up_samples_are_dropped_after_every_start(tmp_path, firmwa
     assert recording.info.samples == 4000
 
 
-@pytest.mark.parametrize(("acc_g", "gyro_dps", "rate_hz"), [(2, 125, 50), (4, 250, 200), (16, 2000, 1600)])
+@pytest.mark.parametrize(
+    ("acc_g", "gyro_dps", "rate_hz"), [(2, 125, 50), (4, 250, 200), (16, 2000, 1600)]
+)
 def test_any_range_and_rate_gives_the_same_values(tmp_path, acc_g, gyro_dps, rate_hz):
     signal = np.tile([3.0, -4.0, 9.0, 100.0, -50.0, 7.0], (4000, 1))
-    write_cwa(tmp_path / "a.CWA", signal, START, Device(6099999, rate_hz, rate_hz * 0.985, acc_g, gyro_dps))
+    write_cwa(
+        tmp_path / "a.CWA",
+        signal,
+        START,
+        Device(6099999, rate_hz, rate_hz * 0.985, acc_g, gyro_dps),
+    )
     recording = open_recording(tmp_path / "a.CWA")
     np.testing.assert_allclose(recording.samples.read(33, 77), signal[33:77], atol=0.04)
     assert (recording.info.device_id, recording.info.nominal_rate_hz) == (6099999, rate_hz)
@@ -167,7 +195,9 @@ def test_the_size_of_the_scanned_blocks_changes_nothing(pair, monkeypatch):
     usual = open_recording(pair[0])
     monkeypatch.setattr(cwa, "BLOCK_SECTORS", 7)
     assert open_recording(pair[0]).info == usual.info
-    assert abs(glance_at(Source.of(pair[0])).last_time - usual.info.last_time) < timedelta(seconds=1)
+    assert abs(glance_at(Source.of(pair[0])).last_time - usual.info.last_time) < timedelta(
+        seconds=1
+    )
 
 
 GOOD = header_bytes(Device()) + sectors_of(ramp(400), START, Device()).tobytes()

@@ -18,7 +18,22 @@ from gait_core.simulation.cwa_writer import seal
 from tests.readers.test_sensor_tables import SPELLINGS
 
 CASES = int(os.environ.get("GAITCHART_FUZZ", 150))
-NASTY = [b'"', b",", b";", b"\n", b"\0", b"\xff", b"1e999", b"-", b"nan", b":", b"9" * 30, b"#", b"\r", b"-1e18"]
+NASTY = [
+    b'"',
+    b",",
+    b";",
+    b"\n",
+    b"\0",
+    b"\xff",
+    b"1e999",
+    b"-",
+    b"nan",
+    b":",
+    b"9" * 30,
+    b"#",
+    b"\r",
+    b"-1e18",
+]
 
 
 def mutated(content, rng):
@@ -26,7 +41,9 @@ def mutated(content, rng):
     for _ in range(rng.integers(1, 6)):
         at = int(len(content) * rng.random() ** 3)  # mostly near the header
         length = int(rng.integers(0, 12))
-        content[at : at + length] = [b"", rng.bytes(length), NASTY[rng.integers(len(NASTY))]][rng.integers(3)]
+        content[at : at + length] = [b"", rng.bytes(length), NASTY[rng.integers(len(NASTY))]][
+            rng.integers(3)
+        ]
     return bytes(content[: rng.integers(len(content))] if rng.random() < 0.2 else content)
 
 
@@ -86,7 +103,11 @@ def test_damaged_sensor_tables(tmp_path):
     assert 0 < read < CASES
 
 
-@pytest.mark.parametrize("reader", [read_scores, lambda source: read_manifest(source, Settings())], ids=["scores", "manifest"])
+@pytest.mark.parametrize(
+    "reader",
+    [read_scores, lambda source: read_manifest(source, Settings())],
+    ids=["scores", "manifest"],
+)
 def test_damaged_spreadsheets(tmp_path, reader):
     original = b"patient,visit,date,pain,oks,left,surgery_date,operated_side\n"
     original += b"007,preop,2026-03-14,2.5,30,a.cwa,14/04/2026,left\n008,3m,2026-03-15,3,31,b.cwa,15/04/2026,R\n"

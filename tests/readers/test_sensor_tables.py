@@ -17,7 +17,10 @@ HEADER = "time,ax,ay,az,gx,gy,gz"
 
 
 def text(header=HEADER, acc=1 / G, gyro=1.0, time=lambda i: f"{i / 100:.2f}"):
-    rows = [",".join([time(i), *(f"{v:.6f}" for v in row)]) for i, row in enumerate(SIGNAL * np.repeat([acc, gyro], 3))]
+    rows = [
+        ",".join([time(i), *(f"{v:.6f}" for v in row)])
+        for i, row in enumerate(SIGNAL * np.repeat([acc, gyro], 3))
+    ]
     return "\n".join([header] * bool(header) + rows) + "\n"
 
 
@@ -26,7 +29,9 @@ def stamp(pattern):
 
 
 def opened(tmp_path, content, **hints):
-    (path := tmp_path / "walk.csv").write_bytes(content.encode() if isinstance(content, str) else content)
+    (path := tmp_path / "walk.csv").write_bytes(
+        content.encode() if isinstance(content, str) else content
+    )
     return open_recording(Source.of(path, Hints(**hints)))
 
 
@@ -35,7 +40,9 @@ SPELLINGS = {
     "byte-order mark": text().encode("utf-8-sig"),
     "UTF-16": text().encode("utf-16"),
     "UTF-16 without a mark": text().encode("utf-16-le"),
-    "Windows code page": text("time (s),ax (m/s²),ay (m/s²),az (m/s²),gx (°/s),gy (°/s),gz (°/s)", acc=1).encode("cp1252"),
+    "Windows code page": text(
+        "time (s),ax (m/s²),ay (m/s²),az (m/s²),gx (°/s),gy (°/s),gz (°/s)", acc=1
+    ).encode("cp1252"),
     "old Mac line ends": text().replace("\n", "\r"),
     "semicolons and decimal commas": text().replace(",", ";").replace(".", ","),
     "tabs": text().replace(",", "\t"),
@@ -44,7 +51,9 @@ SPELLINGS = {
     "comments": "# made by hand\n" + text().replace("\n1.00,", "\n# a note\n1.00,"),
     "capitals": text("Time, AX, AY, AZ, GX, GY, GZ"),
     "long names": text("Timestamp,Accel_X,Accel_Y,Accel_Z,Gyro_X,Gyro_Y,Gyro_Z"),
-    "units row": text(HEADER + "\ns,mm/s2,mm/s2,mm/s2,rad/s,rad/s,rad/s", acc=1000, gyro=np.pi / 180),
+    "units row": text(
+        HEADER + "\ns,mm/s2,mm/s2,mm/s2,rad/s,rad/s,rad/s", acc=1000, gyro=np.pi / 180
+    ),
     "unstated SI units": text(acc=1, gyro=np.pi / 180),
     "milliseconds": text(HEADER.replace("time", "time_ms"), time=lambda i: str(10 * i)),
     "Unix time": text(time=lambda i: f"{1772443800 + i / 100:.2f}"),
@@ -71,12 +80,16 @@ def test_a_workbook_gives_the_clean_signal(tmp_path):
     for i, row in enumerate(SIGNAL / np.repeat([G, 1], 3)):
         book.active.append([i / 100, *row])
     book.save(tmp_path / "walk.xlsx")
-    np.testing.assert_allclose(open_recording(tmp_path / "walk.xlsx").samples.read(0, len(SIGNAL)), SIGNAL, atol=1e-3)
+    np.testing.assert_allclose(
+        open_recording(tmp_path / "walk.xlsx").samples.read(0, len(SIGNAL)), SIGNAL, atol=1e-3
+    )
 
 
 def test_a_timestamp_keeps_its_date(tmp_path):
     for name in ("OmGui", "day-first timestamps", "timestamps with a zone"):
-        assert abs(opened(tmp_path, SPELLINGS[name]).info.first_time - (START + timedelta(days=20))) < timedelta(milliseconds=1)
+        assert abs(
+            opened(tmp_path, SPELLINGS[name]).info.first_time - (START + timedelta(days=20))
+        ) < timedelta(milliseconds=1)
 
 
 def test_missing_rows_and_empty_cells_leave_a_gap(tmp_path):
@@ -101,7 +114,10 @@ def test_missing_rows_and_empty_cells_leave_a_gap(tmp_path):
         (text(time=lambda i: str(i // 100)), "too coarse"),
         (text(time=lambda i: f"03/04/2026 10:00:{i / 100:05.2f}"), "day-first or month-first"),
         (text(acc=400), "is not gravity"),
-        (text(HEADER + "\ns,g,g,g,deg/s,deg/s,deg/s", acc=1), "not gravity in the unit that it states"),
+        (
+            text(HEADER + "\ns,g,g,g,deg/s,deg/s,deg/s", acc=1),
+            "not gravity in the unit that it states",
+        ),
         (text(HEADER + "\ns,g,g,g,rad/s,rad/s,rad/s"), "too large for their unit"),
         (gzip.compress(text().encode())[:-400], "damaged or cut short"),
         (gzip.compress(b"1" * 2**25), "a line runs on"),
@@ -114,7 +130,9 @@ def test_what_cannot_be_settled_is_refused_with_the_cause(tmp_path, content, cau
 
 
 def test_a_given_rate_settles_a_table_without_times(tmp_path):
-    assert opened(tmp_path, text("x,ax,ay,az,gx,gy,gz"), rate_hz=50).info.true_rate_hz == pytest.approx(50)
+    assert opened(
+        tmp_path, text("x,ax,ay,az,gx,gy,gz"), rate_hz=50
+    ).info.true_rate_hz == pytest.approx(50)
 
 
 # Each file's first row of samples, converted by hand from its text.
@@ -122,10 +140,34 @@ def test_a_given_rate_settles_a_table_without_times(tmp_path):
     ("file", "model", "rate_hz", "acc_x", "gyro_x"),
     [
         ("formats/apdm/imuData01.csv#Upper", "APDM", 128, -9.790337563, np.degrees(-0.005340739)),
-        ("formats/apdm/apdm_format7.csv#Right Ankle", "APDM", 128, -9.900204, np.degrees(-0.324717)),
-        ("formats/shimmer/triaxcal_calibrated.csv.gz", "Shimmer", 73.14, -1.863784287, -565.30510848),
-        ("formats/vicon_blue_trident/MovimentoGambe04.csv", "Blue Trident", 250, -0.416592, -1.27748),
-        ("formats/xsens/MT_012000E0_002-000_00B47786.txt", "Xsens", 100, 9.439055, np.degrees(-0.0042)),
+        (
+            "formats/apdm/apdm_format7.csv#Right Ankle",
+            "APDM",
+            128,
+            -9.900204,
+            np.degrees(-0.324717),
+        ),
+        (
+            "formats/shimmer/triaxcal_calibrated.csv.gz",
+            "Shimmer",
+            73.14,
+            -1.863784287,
+            -565.30510848,
+        ),
+        (
+            "formats/vicon_blue_trident/MovimentoGambe04.csv",
+            "Blue Trident",
+            250,
+            -0.416592,
+            -1.27748,
+        ),
+        (
+            "formats/xsens/MT_012000E0_002-000_00B47786.txt",
+            "Xsens",
+            100,
+            9.439055,
+            np.degrees(-0.0042),
+        ),
         ("formats/xsens/MT_012005D6_009-001_00B421E6.txt", "Xsens", 100, 0.102257, 0),
         ("cwa/ax3_walk_610_steps.cwa-convert.csv", "OmGui CSV", 98.52, -0.21875 * G, 0),
     ],
@@ -138,6 +180,11 @@ def test_vendors_exports_are_recognised_by_content(real_data, file, model, rate_
 
 
 def test_of_several_sensors_the_site_chooses_or_the_user_must(real_data):
-    assert open_recording(real_data / "formats/apdm/apdm_format7.csv", "left_shank").info.metadata["sensor"] == "left ankle"
+    assert (
+        open_recording(real_data / "formats/apdm/apdm_format7.csv", "left_shank").info.metadata[
+            "sensor"
+        ]
+        == "left ankle"
+    )
     with pytest.raises(UnusableFile, match="static, upper, middle, lower"):
         open_recording(real_data / "formats/apdm/imuData01.csv", "left_shank")

@@ -9,7 +9,12 @@ from gait_core.readers.tables import Hints, read_table
 
 NAMES = {"patient": ("record_id",), "name": (), "date": (), "pain": ()}
 CLEAN = "patient,name,date,pain\n007,Müller,2026-03-14,2.5\n010,O'Brien,2026-04-03,\n"
-EXPECTED = (["007", "010"], ["Müller", "O'Brien"], [date(2026, 3, 14), date(2026, 4, 3)], [2.5, None])
+EXPECTED = (
+    ["007", "010"],
+    ["Müller", "O'Brien"],
+    [date(2026, 3, 14), date(2026, 4, 3)],
+    [2.5, None],
+)
 
 
 def read(tmp_path, content, **hints):
@@ -30,7 +35,8 @@ SPELLINGS = {
     "Windows code page": CLEAN.replace("\n", "\r\n").encode("cp1252"),
     "decomposed accents": CLEAN.replace("ü", "u\u0308"),
     "semicolons and decimal commas": "sep=;\n" + CLEAN.replace(",", ";").replace("2.5", "2,5"),
-    "title, blank rows and capitals": "Knee study, March\n\n" + CLEAN.replace("patient,name", "Record ID, NAME").replace("\n010", "\n,,,\n010"),
+    "title, blank rows and capitals": "Knee study, March\n\n"
+    + CLEAN.replace("patient,name", "Record ID, NAME").replace("\n010", "\n,,,\n010"),
     "units row": CLEAN.replace("pain\n", "pain\n,,(yyyy-mm-dd),[points]\n"),
     "zeros kept by a formula": CLEAN.replace("007", '"=""007"""'),
     "day first": dated("14/03/2026", "03/04/2026"),
@@ -49,7 +55,11 @@ def test_any_ordinary_spelling_gives_the_clean_result(tmp_path, content):
 
 def test_a_workbook_keeps_dates_and_displayed_zeros(tmp_path):
     book = openpyxl.Workbook()
-    for row in (list(NAMES), [7, "Müller", datetime(2026, 3, 14), 2.5], ["010", "O'Brien", date(2026, 4, 3)]):
+    for row in (
+        list(NAMES),
+        [7, "Müller", datetime(2026, 3, 14), 2.5],
+        ["010", "O'Brien", date(2026, 4, 3)],
+    ):
         book.active.append(row)
     book.active["A2"].number_format = "000"
     book.save(tmp_path / "t")
@@ -59,10 +69,16 @@ def test_a_workbook_keeps_dates_and_displayed_zeros(tmp_path):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (dated("03/04/2026", "05/06/2026"), "line 2: date '03/04/2026' could be day-first or month-first"),
+        (
+            dated("03/04/2026", "05/06/2026"),
+            "line 2: date '03/04/2026' could be day-first or month-first",
+        ),
         (dated("14/03/2026", "03/14/2026"), "mixes day-first and month-first"),
         (dated("2026-02-30", ""), "not a date in the calendar"),
-        (CLEAN.replace("Müller", "Dvořák").encode("cp1250"), "line 2: name .* depends on the code page"),
+        (
+            CLEAN.replace("Müller", "Dvořák").encode("cp1250"),
+            "line 2: name .* depends on the code page",
+        ),
         (CLEAN.replace("Müller", "Иван").encode("cp1251"), "depends on the code page"),
         (CLEAN.encode("mac_roman"), "depends on the code page"),
         (CLEAN.replace("2.5", "2,5"), "line 2 has more cells than the header"),
@@ -90,7 +106,9 @@ def test_a_two_digit_year_of_birth_lies_in_the_past():
     assert cells.calendar_date("14/03/52", "day-first") == date(1952, 3, 14)
 
 
-@pytest.mark.parametrize(("limit", "cause"), [("MOST_ROWS", "more than 1 rows"), ("LARGEST_BYTES", "far more text")])
+@pytest.mark.parametrize(
+    ("limit", "cause"), [("MOST_ROWS", "more than 1 rows"), ("LARGEST_BYTES", "far more text")]
+)
 def test_limits_refuse(tmp_path, monkeypatch, limit, cause):
     monkeypatch.setattr(tables, limit, 1)
     with pytest.raises(UnusableFile, match=cause):

@@ -18,14 +18,14 @@
 
 #if content.trajectories.len() > 0 [
   = Recovery so far
-  #charts(content.trajectories, 25mm)
+  #charts(content.trajectories, 34mm)
   #small(content.trajectories_note)
 ]
 
 #if content.visit_charts.len() + content.settings.rows.len() > 0 [
   #if content.trajectories.len() > 0 { pagebreak(weak: true) }
   = This visit: lab against daily life
-  #if content.visit_charts.len() > 0 { charts(content.visit_charts, 24mm) }
+  #if content.visit_charts.len() > 0 { charts(content.visit_charts, 36mm) }
   #rows-of(content.settings)
   #small(content.settings_note)
 ]

@@ -1,0 +1,67 @@
+import json
+import re
+
+import numpy as np
+import pytest
+
+from docs import make_metrics
+from gait_core import networks
+from gait_core.resources import MODELS, ROOT
+from models.datasets.activity import activity_clips
+from models.validation import contacts, page
+
+MEASURED = json.loads(page.JSON_FILE.read_text(encoding="utf-8"))
+
+
+def test_the_docs_and_the_dashboard_show_the_same_figures():
+    assert page.MARKDOWN_FILE.read_text(encoding="utf-8") == page.as_markdown(MEASURED)
+    assert [topic["key"] for topic in MEASURED["topics"]] == list(page.TOPICS)
+
+
+def test_the_figures_are_those_of_the_models_that_ship():
+    for topic in MEASURED["topics"]:
+        assert topic["models"] == {
+            name: networks.model_version(name) for name in page.TOPICS[topic["key"]][1]
+        }
+
+
+def test_the_metrics_page_is_the_catalogue():
+    assert make_metrics.PAGE.read_text(encoding="utf-8") == make_metrics.page()
+
+
+def test_every_link_in_the_docs_leads_somewhere():
+    for document in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *MODELS.glob("*.md")]:
+        for target in re.findall(
+            r"\]\(([^)#:]+)(?:#[^)]*)?\)", document.read_text(encoding="utf-8")
+        ):
+            assert (document.parent / target).exists(), f"{document.name}: {target}"
+
+
+def test_nobody_is_in_two_parts(real_data):
+    people = [
+        {(clip.dataset, clip.subject) for clip in activity_clips(part)}
+        for part in ("validation", "test")
+    ]
+    split = json.loads((MODELS / "split.json").read_text())
+    assert [{split[dataset][subject] for dataset, subject in part} for part in people] == [
+        {"validation"},
+        {"test"},
+    ]
+
+
+def test_contacts_are_scored_as_described():
+    reference_s, found_s = np.array([1.0, 2, 3, 6]), np.array([0.2, 1.02, 1.5, 2.4, 2.99, 4.5, 6.0])
+    errors_s, missed, false = contacts.match(reference_s, found_s, incomplete=False)
+    assert (errors_s.tolist(), missed, false) == (pytest.approx([0.02, -0.01, 0]), 1, 4)
+    assert contacts.match(reference_s, found_s, incomplete=True)[2] == 2
+
+
+def test_the_shipped_contact_network_meets_its_targets_on_unseen_people(real_data):
+    from gait_core.events import tcn
+    from models.datasets.gait import gait_trials
+
+    found = contacts.score(
+        [trial for dataset in contacts.SETS for trial in gait_trials(dataset, "test")], tcn.detect
+    )
+    assert min(found["IC F1"], found["FC F1"]) >= 0.98
+    assert max(found["IC mean absolute error (ms)"], found["FC mean absolute error (ms)"]) <= 25
