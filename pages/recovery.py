@@ -20,7 +20,7 @@ def show() -> None:
     session.viewed("recovery", recovery.patient.pseudonym)
     _head(recovery)
     text.bullets(story.sentences(recovery))
-    if reasons := worklist.reasons(recovery, date.today()):
+    if reasons := worklist.findings(recovery, date.today()):
         text.entry("", "", reasons)
     if recovery.latest:
         text.cards(story.card(recovery, key) for key in HEADLINE)

@@ -1,24 +1,26 @@
 """What the leg is doing, and when that is level walking."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
 
 from gait_core.arrays import Floats, Ints, runs
 from gait_core.bouts import harmonic, resnet_bilstm
-from gait_core.bouts.windows import LABEL_S, RATE_HZ, Activity, label_count
+from gait_core.bouts.windows import LABEL_S, RATE_HZ, SAMPLES_PER_LABEL, Activity, label_count
 from gait_core.signals.resampling import Sensor
 
 LONGEST_HESITATION_S = 1.0
 SHORTEST_BOUT_S = 1.5
+LEAST_EXERTION_DPS = 20
 _GROUP_S = 1800  # spans go to a detector in groups of about this length
 
 
 class Detector(Protocol):
     def __call__(self, signals: Sequence[Floats], /) -> list[Ints]:
-        """For each sensor-frame signal at `RATE_HZ`, an `Activity` for every `LABEL_S`."""
+        """For each sensor-frame signal at about `RATE_HZ`, an `Activity` for every few samples."""
 
 
 def _all_walking(signals: Sequence[Floats]) -> list[Ints]:
@@ -38,27 +40,38 @@ class Activities:
 
     spans_s: Floats
     kinds: Ints
+    enmo_mg: Floats  # one value a second; zero at rest
 
     def of(self, kind: Activity) -> Floats:
         return self.spans_s[self.kinds == kind]
+
+    def without_vibration(self, rotation_dps: Floats) -> "Activities":
+        """The network can take shaking for stairs or cycling, which swing the leg far more."""
+        total = np.append(0, np.cumsum(rotation_dps, dtype=float))
+        turned_deg = np.diff(np.interp(self.spans_s, np.arange(len(total)), total)).ravel()
+        feeble = turned_deg < LEAST_EXERTION_DPS * np.diff(self.spans_s).ravel()
+        exertion = ~np.isin(self.kinds, [Activity.STATIC, Activity.WALKING])
+        return replace(self, kinds=np.where(feeble & exertion, Activity.OTHER, self.kinds))
 
 
 def find_activities(
     sensor: Sensor, moving_s: Floats, detector: Detector, progress: Callable[[float], None]
 ) -> Activities:
-    spans, kinds = [np.empty((0, 2))], [np.empty(0, int)]
+    spans, kinds = [], []
+    enmo_mg = np.zeros(int(sensor.recording.duration_s) + 2, np.float32)
     for group in groups_of(moving_s, _GROUP_S):
-        signals = [sensor.signal(start_s, end_s, RATE_HZ) for start_s, end_s in group]
-        for (start_s, end_s), raw_labels in zip(group, detector(signals), strict=True):
-            labels = tidy(raw_labels)
-            edges = np.concatenate(
-                [[0], np.flatnonzero(labels[1:] != labels[:-1]) + 1, [len(labels)]]
-            )
-            edges_s = np.minimum(start_s + edges * LABEL_S, end_s)
-            spans.append(np.column_stack([edges_s[:-1], edges_s[1:]]))
-            kinds.append(labels[edges[:-1]])
+        overviews = [sensor.overview(start_s, end_s, RATE_HZ) for start_s, end_s in group.tolist()]
+        labelled = detector([overview.signal for overview in overviews])
+        for (start_s, end_s), overview, raw_labels in zip(
+            group.tolist(), overviews, labelled, strict=True
+        ):
+            labels, label_s = tidy(raw_labels), SAMPLES_PER_LABEL / overview.rate_hz
+            changes = [0, *(np.flatnonzero(labels[1:] != labels[:-1]) + 1).tolist()]
+            spans += pairwise([*(min(start_s + at * label_s, end_s) for at in changes), end_s])
+            kinds += labels[changes].tolist()
+            enmo_mg[int(start_s) :][: len(overview.enmo_mg)] = overview.enmo_mg
         progress(group[-1, 1] / moving_s[-1, 1])
-    return Activities(np.concatenate(spans), np.concatenate(kinds))
+    return Activities(np.array(spans, float).reshape(-1, 2), np.array(kinds, int), enmo_mg)
 
 
 def tidy(labels: Ints) -> Ints:

@@ -25,10 +25,11 @@ _TYPICAL = np.array([4.0, 4.0, 60], np.float32)
 
 def features(body_signal: Floats) -> Floats:
     """Forward and upward acceleration and the sagittal rate, at half the rate, compressed."""
-    padded = np.pad(body_signal[:, [0, 2, 4]], ((1, 1), (0, 0)), "edge")
-    halved = (padded[:-2:2] + 2 * padded[1:-1:2] + padded[2::2]) / 4
-    scaled = (halved - _UPRIGHT) / _TYPICAL
-    return scaled / np.sqrt(np.sqrt(1 + scaled * scaled))
+    channels = body_signal.T[::2]  # a row a channel, which numpy works through much faster
+    padded = np.hstack([channels[:, :1], channels, channels[:, -1:]]).copy(order="C")
+    halved = (padded[:, :-2:2] + 2 * padded[:, 1:-1:2] + padded[:, 2::2]) / 4
+    scaled = (halved - _UPRIGHT[:, None]) / _TYPICAL[:, None]
+    return (scaled / np.sqrt(np.sqrt(1 + scaled * scaled))).T
 
 
 def detect(bouts: Sequence[Floats], model: str = "tcn") -> list[Contacts]:

@@ -85,7 +85,7 @@ def work(
     trials = (
         [read_lab_trial(source) for source in request.lab] if isinstance(request, Import) else []
     )
-    recordings = open_all(plan.files)
+    recordings = open_all(plan.files, workers)
     opened = Work(plan, {site: each.info for site, each in recordings.items()}, None, trials)
     if store:
         with store.reading() as db:

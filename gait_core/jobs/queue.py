@@ -21,6 +21,8 @@ from gait_core.store.files import private_dir, write_private
 
 State = Literal["waiting", "running", "done", "failed", "asking"]
 KEPT_DONE_S = 7 * 86400
+RESTART_AFTER_S = 10
+_started: dict[Path, subprocess.Popen[bytes]] = {}
 
 
 @dataclass(frozen=True)
@@ -113,18 +115,27 @@ def start_runner(store: Store) -> None:
 
     A job that is marked as running while no runner lives was interrupted, and is taken up again.
     """
-    if not any(job.active for job in jobs(store)):
+    # A runner takes seconds to load before it holds the lock, and pages ask every second.
+    ours = _started.get(store.dir)
+    if (ours and ours.returncode is None) or not any(job.active for job in jobs(store)):
         return
     try:
         with runner_lock(store).acquire(timeout=0):
             pass
     except Timeout:
         return
-    process = subprocess.Popen(
+    process = _started[store.dir] = subprocess.Popen(
         [sys.executable, "-m", "gait_core.jobs.runner", store.dir],
         cwd=PACKAGE.parent,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
         start_new_session=True,
     )
-    threading.Thread(target=process.wait, daemon=True).start()  # leaves no zombie
+
+    def follow() -> None:
+        """A job may have come just as the runner was ending, or the runner may have been killed."""
+        process.wait()
+        time.sleep(RESTART_AFTER_S)
+        start_runner(store)
+
+    threading.Thread(target=follow, daemon=True).start()

@@ -3,7 +3,6 @@
 from itertools import pairwise
 
 import numpy as np
-from scipy.signal import find_peaks
 
 from gait_core.arrays import SIDES, Floats, Side, merge_spans, runs
 from gait_core.lab.motion import Motion
@@ -90,6 +89,8 @@ def contacts_from_knees(motion: Motion) -> list[Contact]:
 
 
 def _knee_contacts(side: Side, flexion_deg: Floats, time_s: Floats) -> list[Contact]:
+    from scipy.signal import find_peaks
+
     if not np.isfinite(flexion_deg).any():
         return []
     flexion_deg = bridged(flexion_deg)

@@ -1,7 +1,6 @@
 """Filtering of series that have gaps."""
 
 import numpy as np
-from scipy.signal import butter, sosfiltfilt
 
 from gait_core.arrays import Floats, mask_of, runs
 
@@ -21,6 +20,8 @@ def bridged(values: Floats) -> Floats:
 
 def smoothed(values: Floats, rate_hz: float) -> Floats:
     """Low-passed without lag. Short gaps are bridged; long ones and missing ends stay NaN."""
+    from scipy.signal import butter, sosfiltfilt
+
     gaps = runs(np.isnan(values.reshape(len(values), -1).sum(axis=1)))
     inside = (gaps[:, 0] > 0) & (gaps[:, 1] < len(values))
     short = inside & (gaps[:, 1] - gaps[:, 0] <= LONGEST_BRIDGED_GAP_S * rate_hz)

@@ -17,6 +17,7 @@ from gait_core.outcomes.week import LegWeek, Week
 from gait_core.pipeline import checks
 from gait_core.pipeline.movement_quality import ANGLES, Findings, measure_quality
 from gait_core.pipeline.result import Leg, Measurement
+from gait_core.pipeline.side_by_side import second_process
 from gait_core.pipeline.waveforms import mean_waveform
 from gait_core.readers import Source, open_recording
 from gait_core.readers.recording import Recording
@@ -32,9 +33,16 @@ def site_words(site: str) -> str:
     return site.replace("_shank", " leg").replace("_", " ")
 
 
-def open_all(files: Mapping[str, Source]) -> dict[str, Recording]:
+def open_all(files: Mapping[str, Source], workers: int = 2) -> dict[str, Recording]:
     """Open each site's file, and refuse one file given for two sites."""
-    with ThreadPoolExecutor(2) as pool:
+    sizes = [
+        source.path.stat().st_size
+        for site, source in files.items()
+        if site in SHANKS and source.path.is_file()
+    ]
+    if workers > 1 and len(sizes) == 2 and min(sizes) > 2**27:
+        second_process()  # loads while the files are scanned
+    with ThreadPoolExecutor(workers) as pool:
         opened = dict(zip(files, pool.map(open_recording, files.values(), files), strict=True))
     seen: dict[tuple[str, str | None], str] = {}
     for site, recording in opened.items():
@@ -153,7 +161,7 @@ def _leg_week(leg: Leg, settings: Settings) -> LegWeek:
         worn_s=worn_s,
         bouts_s=leg.bouts_s,
         other_activities_s=others,
-        enmo_mg=survey.enmo_mg,
+        enmo_mg=survey.activities.enmo_mg,
         events=leg.events,
         strides=leg.strides,
     )

@@ -206,6 +206,11 @@ def reasons(recovery: Recovery, today: date) -> list[tuple[str, str]]:
     return [(rule.name, seen) for rule in RULES if (seen := rule.check(recovery, today))]
 
 
+def findings(recovery: Recovery, today: date) -> list[tuple[str, str]]:
+    """For beside the patient's story, which tells of the recording itself."""
+    return [reason for reason in reasons(recovery, today) if reason[0] != "Recording"]
+
+
 def ranked(
     recoveries: Iterable[Recovery], today: date, failed_imports: Iterable[str] = ()
 ) -> list[Entry]:

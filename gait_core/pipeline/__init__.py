@@ -1,9 +1,8 @@
 """The stages in order, from recordings to paired strides."""
 
-from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,8 +12,9 @@ from gait_core.arrays import SIDES, Floats, Side, merge_spans, span_index
 from gait_core.bouts.windows import Activity
 from gait_core.errors import Notice
 from gait_core.pipeline import checks
-from gait_core.pipeline.leg import Report, Survey, Walking, measure_walking, survey
+from gait_core.pipeline.leg import Survey, Walking, measure_walking, survey
 from gait_core.pipeline.result import Leg, Measurement
+from gait_core.pipeline.side_by_side import Progress, SideBySide
 from gait_core.readers.recording import Recording
 from gait_core.settings import Settings
 from gait_core.signals import clocks
@@ -23,9 +23,7 @@ from gait_core.strides import outliers
 from gait_core.strides.pairing import PAIRED_COLUMNS, pair
 from gait_core.version import __version__
 
-Progress = Callable[[str, float], None]  # what is being done, and the share of all that is done
 BOUT_BREAK_S = 3.0  # Mobilise-D
-T = TypeVar("T")
 
 
 def run(
@@ -37,22 +35,14 @@ def run(
     shanks = {side: shanks[side] for side in SIDES if side in shanks}
     for recording in shanks.values():
         checks.require_usable_shank(recording)
-    each_leg = _SideBySide(shanks, progress, workers)
+    each_leg = SideBySide(shanks, progress, workers)
 
-    surveys = each_leg(
-        lambda side, report: survey(side, shanks[side], settings, report),
-        "Finding the walking",
-        (0.1, 0.65),
-    )
+    recordings = {side: (side, recording, settings) for side, recording in shanks.items()}
+    surveys = each_leg(survey, recordings, "Finding the walking", (0.1, 0.6))
     rough = _rough_clocks(surveys)
     lab_s = _lab_walk(surveys, rough, settings)
-    walking = each_leg(
-        lambda side, report: measure_walking(
-            surveys[side], _on(side, lab_s, rough), settings, report
-        ),
-        "Measuring strides",
-        (0.65, 0.9),
-    )
+    surveyed = {side: (leg, _on(side, lab_s, rough), settings) for side, leg in surveys.items()}
+    walking = each_leg(measure_walking, surveyed, "Measuring strides", (0.6, 0.9))
 
     progress("Matching the two legs", 0.9)
     match = _match_clocks(surveys, walking, rough) if rough else None
@@ -65,29 +55,6 @@ def run(
     notices = [notice for leg in legs.values() for notice in checks.leg_notices(leg)]
     notices += _visit_notices(legs, lab_s, match, settings)
     return Measurement(settings, legs, lab_s, match, notices, _provenance(shanks, settings))
-
-
-class _SideBySide:
-    """Runs a stage on each leg in a thread; numpy and onnxruntime let them use a core each."""
-
-    def __init__(self, sides: Iterable[Side], progress: Progress, workers: int) -> None:
-        self.sides, self.progress, self.workers = list(sides), progress, workers
-
-    def __call__(
-        self, stage: Callable[[Side, Report], T], name: str, shares: tuple[float, float]
-    ) -> dict[Side, T]:
-        done = dict.fromkeys(self.sides, 0.0)
-
-        def on(side: Side) -> T:
-            def report(share: float) -> None:
-                done[side] = share
-                mean = sum(done.values()) / len(done)
-                self.progress(name, shares[0] + mean * (shares[1] - shares[0]))
-
-            return stage(side, report)
-
-        with ThreadPoolExecutor(self.workers) as pool:
-            return dict(zip(self.sides, pool.map(on, self.sides), strict=True))
 
 
 def _rough_clocks(surveys: dict[Side, Survey]) -> ClockMatch | None:

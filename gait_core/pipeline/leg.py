@@ -1,7 +1,7 @@
 """The stages that each leg goes through by itself."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,14 +15,15 @@ from gait_core.signals import body_frame
 from gait_core.signals.calibration import calibrate
 from gait_core.signals.lab_walk import LabWalk, find_lab_walk
 from gait_core.signals.movement import intersect, moving_spans, rotation_dps
-from gait_core.signals.resampling import RATE_HZ, Sensor
+from gait_core.signals.resampling import RATE_HZ, Sensor, means_of
 from gait_core.signals.summaries import summarise
 from gait_core.signals.wear import find_wear
-from gait_core.strides.measure import Bout, Strides, measure
+from gait_core.strides.measure import EDGE_S, Bout, Strides, measure
 
 Report = Callable[[float], None]
 MARGIN_S = 1.5  # of signal around a bout
-_AXES_HZ = 25
+_AXES_S = 60
+_GROUP_S = 900
 _LONGEST_BOUT_S = 3600  # longer walks are measured in parts, to bound memory
 
 
@@ -35,7 +36,6 @@ class Survey:
     # One value a second.
     worn: Mask
     rotation_dps: Floats
-    enmo_mg: Floats
     activities: Activities
     walking_s: Floats
     lab_walk: LabWalk | None
@@ -53,15 +53,10 @@ def survey(side: Side, recording: Recording, settings: Settings, report: Report)
     worn_s = merge_spans(runs(worn) + np.array([-1, 2]), 0)
     walking_s = intersect(activities.of(Activity.WALKING), worn_s)
 
-    enmo_mg = np.zeros(len(seconds), np.float32)
-    for first, end in (
-        np.column_stack([np.ceil(moving_s[:, 0]), moving_s[:, 1]]).astype(int).tolist()
-    ):
-        if end > first:
-            enmo_mg[first:end] = sensor.enmo_mg(first, end)
     lab_walk = find_lab_walk(seconds, sensor.calibration, walking_s)
     rotation = rotation_dps(seconds, sensor.calibration)
-    return Survey(side, sensor, worn, rotation, enmo_mg, activities, walking_s, lab_walk)
+    activities = activities.without_vibration(rotation)
+    return Survey(side, sensor, worn, rotation, activities, walking_s, lab_walk)
 
 
 @dataclass(frozen=True)
@@ -74,17 +69,27 @@ class Walking:
 def measure_walking(
     leg: Survey, lab_s: Floats | None, settings: Settings, report: Report
 ) -> Walking:
-    bouts_s = _in_parts(leg.walking_s)
-    rotations = _rotations(leg, bouts_s, lab_s if settings.alignment == "lab_walk" else None)
+    bouts_s, stretches_s = _in_parts(leg.walking_s), leg.sensor.recording.stretches_s
+    fixed = _lab_rotation(leg, bouts_s, lab_s) if settings.alignment == "lab_walk" else None
     detector = events.DETECTORS[settings.events]
-    parts, done = [measure([], detector, settings.sensor_height_m)], 0
-    stretches_s = leg.sensor.recording.stretches_s
-    for group in groups_of(bouts_s, 900):
-        numbers = range(done, done + len(group))
-        read = [read_bout(leg, n, bouts_s[n], rotations[n], stretches_s) for n in numbers]
-        parts.append(measure(read, detector, settings.sensor_height_m))
-        done += len(group)
-        report(done / len(bouts_s))
+    parts, rotations = [measure([], detector, settings.sensor_height_m)], np.empty((0, 3, 3))
+    axes: list[body_frame.Axes] = []
+    for group in groups_of(bouts_s, _GROUP_S):
+        read = [
+            read_bout(leg, n, span_s, stretches_s) for n, span_s in enumerate(group, len(rotations))
+        ]
+        if fixed is None:
+            axes = axes[-body_frame.NEIGHBOURS :] + [_axes_of(bout) for bout in read]
+            own = body_frame.pooled_rotations(axes)[-len(read) :]
+        else:
+            own = np.broadcast_to(fixed, (len(read), 3, 3))
+        aligned = [
+            in_body_frame(bout, rotation, leg.side)
+            for bout, rotation in zip(read, own, strict=True)
+        ]
+        parts.append(measure(aligned, detector, settings.sensor_height_m))
+        rotations = np.concatenate([rotations, own])
+        report(len(rotations) / len(bouts_s))
     return Walking(bouts_s, rotations, Strides.joined(parts))
 
 
@@ -92,37 +97,45 @@ def _in_parts(spans_s: Floats) -> Floats:
     parts = [np.empty((0, 2))]
     for start_s, end_s in spans_s.tolist():
         edges_s = np.append(np.arange(start_s, end_s, _LONGEST_BOUT_S), end_s)
-        parts.append(np.column_stack([edges_s[:-1], edges_s[1:]]))
+        # A second between the parts keeps a contact from counting in both.
+        parts.append(np.column_stack([edges_s[:-1], np.append(edges_s[1:-1] - 2 * EDGE_S, end_s)]))
     spans_s = np.concatenate(parts)
     return spans_s[spans_s[:, 1] - spans_s[:, 0] >= 0.5]
 
 
-def _rotations(leg: Survey, bouts_s: Floats, lab_s: Floats | None) -> Floats:
-    """Each bout's own frame or, as published, the lab visit's frame for the whole recording."""
+def _axes_of(bout: Bout) -> body_frame.Axes:
+    """At a quarter of the rate, where a rattling sensor no longer outweighs the swing."""
+    first = round((bout.start_s - bout.signal_start_s) * RATE_HZ)
+    walking = bout.signal[first:][: int(min(bout.end_s - bout.start_s, _AXES_S) * RATE_HZ)]
+    return body_frame.estimate_axes(means_of(walking, 4), RATE_HZ / 4)
 
-    def axes(span_s: Floats) -> body_frame.Axes:
-        signal = leg.sensor.signal(span_s[0], min(span_s[1], span_s[0] + 120), _AXES_HZ)
-        return body_frame.estimate_axes(signal, _AXES_HZ)
 
+def _lab_rotation(leg: Survey, bouts_s: Floats, lab_s: Floats | None) -> Floats | None:
+    """As published: one frame for the whole recording, from the lab's standing and walking."""
     in_lab_s = np.empty((0, 2)) if lab_s is None else intersect(bouts_s, lab_s[None])
-    if len(in_lab_s) == 0:
-        return body_frame.pooled_rotations([axes(span_s) for span_s in bouts_s])
-    lab = axes(in_lab_s[np.diff(in_lab_s).argmax()])
-    rotation = body_frame.rotation_from(leg.lab_walk.up if leg.lab_walk else lab.up, lab.left)
-    return np.broadcast_to(rotation, (len(bouts_s), 3, 3))
+    if len(in_lab_s) == 0 or np.diff(in_lab_s).max() < 1:
+        return None
+    walk = _axes_of(
+        read_bout(leg, 0, in_lab_s[np.diff(in_lab_s).argmax()], leg.sensor.recording.stretches_s)
+    )
+    return body_frame.rotation_from(leg.lab_walk.up if leg.lab_walk else walk.up, walk.left)
 
 
-def read_bout(
-    leg: Survey, number: int, span_s: Floats, rotation: Floats, stretches_s: Floats
-) -> Bout:
+def in_body_frame(bout: Bout, rotation: Floats, side: Side) -> Bout:
+    return replace(bout, signal=body_frame.to_body_frame(bout.signal, rotation, side))
+
+
+def read_bout(leg: Survey, number: int, span_s: Floats, stretches_s: Floats) -> Bout:
+    """Still in the sensor's frame."""
     start_s, end_s = span_s.tolist()
     lowest_s, highest_s = stretches_s[stretches_s[:, 0].searchsorted(start_s, side="right") - 1]
     first_s = max(start_s - MARGIN_S, lowest_s)
     signal = leg.sensor.signal(first_s, min(end_s + MARGIN_S, highest_s), RATE_HZ)
     info, calibration = leg.sensor.recording.info, leg.sensor.calibration
+    largest = np.abs(np.ascontiguousarray(signal.T)).max(axis=1)
 
     def clipped(axes: slice, limit: float | None) -> Ints:
-        if limit is None or np.abs(signal[:, axes]).max() < 0.8 * limit:
+        if limit is None or largest[axes].max() < 0.8 * limit:
             return np.empty(0, int)
         reading = (signal[:, axes] - calibration.offset[axes]) / calibration.gain[axes]
         return np.flatnonzero((np.abs(reading) > 0.99 * limit).any(axis=1))
@@ -132,7 +145,7 @@ def read_bout(
         start_s,
         end_s,
         first_s,
-        body_frame.to_body_frame(signal, rotation, leg.side),
+        signal,
         clipped(GYRO, info.gyro_range_dps),
         clipped(ACC, info.acc_range_g and info.acc_range_g * GRAVITY_MPS2),
     )

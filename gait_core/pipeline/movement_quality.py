@@ -7,20 +7,22 @@ on a fixed, even sample of each day's walks.
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
 
-from gait_core import kinematics, signature, trunk
 from gait_core.arrays import ACC, Floats, Side
 from gait_core.errors import Notice
-from gait_core.pipeline.leg import read_bout
+from gait_core.pipeline.leg import in_body_frame, read_bout
 from gait_core.pipeline.result import Leg
 from gait_core.pipeline.waveforms import mean_waveform
 from gait_core.signals.companions import Companion, InStep
 from gait_core.signals.resampling import RATE_HZ
 from gait_core.strides.measure import WAVEFORM_POINTS, Bout, stretched
+
+if TYPE_CHECKING:
+    from gait_core.kinematics import Angles
 
 PIECE_S = 20
 PIECES_A_DAY = 9
@@ -102,9 +104,8 @@ class LegReader:
             yield number, np.array([start_s, min(end_s, start_s + longest_s)])
 
     def read(self, number: int, span_s: Floats, segments: tuple[str, ...]) -> Piece:
-        bout = read_bout(
-            self.leg.survey, number, span_s, self.leg.walking.rotations[number], self.stretches_s
-        )
+        bout = read_bout(self.leg.survey, number, span_s, self.stretches_s)
+        bout = in_body_frame(bout, self.leg.walking.rotations[number], self.side)
         others = {}
         for segment in self.others.keys() & segments:
             signal = self.others[segment].read(bout.signal_start_s, bout.signal)
@@ -126,6 +127,8 @@ class LegReader:
 
 
 def add_patterns(reader: LegReader, found: Findings) -> None:
+    from gait_core import signature
+
     pieces = [
         reader.read(*each, _SIGNATURE_SEGMENTS)
         for each in reader.sample("free_living", PIECES_A_DAY, 8, PIECE_S)
@@ -160,13 +163,17 @@ def add_patterns(reader: LegReader, found: Findings) -> None:
         )
 
 
-def _angles(reader: LegReader, piece: Piece) -> kinematics.Angles:
+def _angles(reader: LegReader, piece: Piece) -> "Angles":
+    from gait_core import kinematics
+
     return kinematics.estimate_angles(
         piece.bout.signal, piece.others.get("thigh"), piece.others.get("foot"), reader.side
     )
 
 
 def add_knee_curves(reader: LegReader, found: Findings) -> None:
+    from gait_core import kinematics
+
     side, sources = reader.side, set()
     shown = kinematics.showable_angles("thigh" in reader.others, "foot" in reader.others)
     for setting in ("lab", "free_living"):
@@ -239,6 +246,8 @@ def add_all_angles(reader: LegReader, found: Findings) -> None:
 
 
 def add_trunk(reader: LegReader, found: Findings) -> None:
+    from gait_core import trunk  # loads scipy.signal, which takes a second
+
     for setting in ("lab", "free_living"):
         pieces = [
             reader.read(*each, ("lower_back",))

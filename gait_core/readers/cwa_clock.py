@@ -10,29 +10,39 @@ import numpy as np
 
 from gait_core.arrays import Floats, Ints, Mask
 
+MOST_BREAKS = 100_000
+
 
 @dataclass(frozen=True)
 class SectorTimes:
     """Seconds since the format's epoch, on the device's clock."""
 
-    first_s: Floats  # of each sector's first sample
+    first_s: Floats  # of the first sample of each row of the index
     last_s: Floats
     starts_run: Mask  # logging restarted here, or the clock jumped
     starts_stretch: Mask  # the same, or sectors are missing before this one
 
 
-def sector_times(
-    sequence: Ints, count: Ints, anchor_s: Floats, anchor_offset: Ints, nominal_hz: float
-) -> SectorTimes:
-    # Counting by sequence number makes a lost sector leave a hole, and shift nothing.
-    missing = np.diff(sequence.astype(np.int64)) - 1
-    advance = count[:-1] + np.maximum(missing, 0) * float(count.max())
-    first_index = np.concatenate([[0.0], np.cumsum(advance)])
+def jumps(first_s: Floats, samples: Floats | Ints, nominal_hz: Floats | float) -> Mask:
+    """Does time advance from each row to the next by other than so many samples explain?"""
+    expected_s = samples / np.asarray(nominal_hz)
+    return np.abs(np.diff(first_s) - expected_s) > 0.05 + 3 / nominal_hz + 0.05 * expected_s
 
-    expected_s = advance / nominal_hz
-    surprise_s = np.abs(np.diff(anchor_s - anchor_offset / nominal_hz) - expected_s)
-    jumped = surprise_s > 0.05 + 3 / nominal_hz + 0.05 * expected_s
+
+def sector_times(
+    missing: Ints, count: Ints, anchor_s: Floats, anchor_offset: Ints, nominal_hz: float
+) -> SectorTimes | None:
+    """`missing` samples follow each row, by the sequence numbers; negative where they restart.
+
+    None where the file has more than `MOST_BREAKS` breaks.
+    """
+    # Counting the missing samples makes a lost sector leave a hole, and shift nothing.
+    advance = count[:-1] + np.maximum(missing, 0)
+    first_index = np.concatenate([[0.0], np.cumsum(advance)])
+    jumped = jumps(anchor_s - anchor_offset / nominal_hz, advance, nominal_hz)
     starts_run = np.concatenate([[True], (missing < 0) | jumped])
+    if np.count_nonzero(jumped | (missing != 0)) > MOST_BREAKS:
+        return None
 
     first_s, last_s = np.empty(len(count)), np.empty(len(count))
     edges = np.append(np.flatnonzero(starts_run), len(count))

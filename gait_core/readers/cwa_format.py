@@ -3,6 +3,7 @@
 import struct
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache
 from urllib.parse import parse_qsl
 
 import numpy as np
@@ -113,27 +114,25 @@ def pack_calendar(seconds: Ints) -> Ints:
     return date | of_day // 3600 << 12 | of_day // 60 % 60 << 6 | of_day % 60
 
 
-def decode(sectors: Sectors, layout: int) -> Floats:
-    """The samples of valid sectors, in m/s² and deg/s."""
+def decode(sectors: Sectors, layout: int, rows: slice) -> Floats:
+    """These samples of valid sectors of one scale, in m/s² and deg/s."""
+    counts = np.ascontiguousarray(sectors["values"]).reshape(
+        len(sectors) * SAMPLES_PER_SECTOR[layout], -1
+    )
+    counts = (
+        counts[rows]
+        if rows.step == 1
+        else counts.take(np.arange(rows.start, rows.stop, rows.step), axis=0)
+    )
     if layout == PACKED:
-        words = np.ascontiguousarray(sectors["values"]).view("<i4").reshape(-1, 1)
-        signed_ten_bits = (words << np.array([22, 12, 2], np.int32)) >> 22
-        counts = (signed_ten_bits << (words >> 30 & 3)).astype(np.float32)
-    else:
-        counts = sectors["values"].astype(np.float32).reshape(-1, layout >> 4)
-
-    per_sector = SAMPLES_PER_SECTOR[layout]
-    scales = sectors["scales"] & 0xFC00
-    samples = counts @ _counts_to_units(int(scales[0]), layout)
-    if (scales != scales[0]).any():
-        for other in np.unique(scales):
-            rows = np.repeat(scales == other, per_sector)
-            samples[rows] = counts[rows] @ _counts_to_units(int(other), layout)
-    if (sectors["count"] != per_sector).any():
-        samples = samples[(np.arange(per_sector) < sectors["count"][:, None]).ravel()]
-    return samples
+        words = counts.view("<i4")
+        counts = (
+            (words << np.array([22, 12, 2], np.int32)) >> 22 << (words >> 30 & 3)
+        )  # 10 signed bits each
+    return counts.astype(np.float32) @ _counts_to_units(int(sectors["scales"][0]) & 0xFC00, layout)
 
 
+@cache
 def _counts_to_units(scales: int, layout: int) -> Floats:
     """One matrix product scales the counts and moves the gyroscope behind the accelerometer."""
     matrix = np.zeros((layout >> 4, 6), np.float32)

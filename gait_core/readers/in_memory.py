@@ -15,8 +15,8 @@ class ArraySamples:
     signal: Floats
     rate_hz: float
 
-    def read(self, first: int, end: int) -> Floats:
-        return self.signal[first:end]
+    def read(self, first: int, end: int, step: int = 1) -> Floats:
+        return self.signal[first:end:step]
 
     def time_of(self, index: Floats | Ints) -> Floats:
         return np.clip(index.astype(float), 0, len(self.signal) - 1) / self.rate_hz

@@ -86,7 +86,7 @@ class RecordingInfo:
 class Samples(Protocol):
     """Valid samples, numbered from 0. Times are seconds from the first, and never decrease."""
 
-    def read(self, first: int, end: int) -> Floats:
+    def read(self, first: int, end: int, step: int = 1) -> Floats:
         """Sensor-frame rows in m/s² and deg/s, as float32. A missing gyroscope reads zero."""
 
     def time_of(self, index: Floats | Ints) -> Floats: ...

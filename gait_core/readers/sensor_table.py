@@ -43,11 +43,11 @@ class TableSamples:
         self._time_s = np.asarray(np.memmap(self._times, float, "r"))
         self._factors = factors.astype(np.float32)
 
-    def read(self, first: int, end: int) -> Floats:
+    def read(self, first: int, end: int, step: int = 1) -> Floats:
         with self._lock:
             self._values.seek(24 * int(first))
             raw = self._values.read(24 * int(end - first))
-        return np.frombuffer(raw, np.float32).reshape(-1, 6) * self._factors
+        return np.frombuffer(raw, np.float32).reshape(-1, 6)[::step] * self._factors
 
     def time_of(self, index: Floats | Ints) -> Floats:
         whole = np.clip(index, 0, self.count - 2).astype(int)

@@ -44,7 +44,7 @@ def pdf(recovery: Recovery, visit: Visit | None, detail: VisitDetail | None) -> 
     content = {
         "heading": heading_of(recovery, visit),
         "sentences": story.sentences(recovery),
-        "attention": worklist.reasons(recovery, date.today()),
+        "attention": worklist.findings(recovery, date.today()),
         "remarks": _some(recovery.remarks(), MOST_REMARKS),
         "trajectories": [drawing_of(chart) for chart in trajectories if chart],
         "trajectories_note": recovery_charts.LEGEND,

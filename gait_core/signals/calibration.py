@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gait_core.arrays import ACC, GRAVITY_MPS2, GYRO, Floats, magnitude
+from gait_core.arrays import ACC, GRAVITY_MPS2, GYRO, Floats, magnitude, unit
 from gait_core.signals.summaries import Seconds
 
 
@@ -36,7 +36,8 @@ def _postures(gravity_g: Floats) -> Floats:
     cell = (np.rint(gravity_g * 5).astype(np.int32) + 8) @ np.array([289, 17, 1])
     count = np.bincount(cell)
     sums = np.column_stack([np.bincount(cell, gravity_g[:, axis]) for axis in range(3)])
-    return sums[count > 0] / count[count > 0, None]
+    length = np.bincount(cell, magnitude(gravity_g))  # the mean of the vectors would be too short
+    return unit(sums[count > 0]) * (length[count > 0] / count[count > 0])[:, None]
 
 
 def _fit_to_sphere(gravity_g: Floats) -> tuple[Floats, Floats]:
@@ -45,7 +46,7 @@ def _fit_to_sphere(gravity_g: Floats) -> tuple[Floats, Floats]:
     A few postures cannot tell six errors apart. A weak pull towards equal gains and no offset
     settles what they leave open, so that one posture alone corrects only the common gain.
     """
-    pull = 0.05 * np.block([[np.eye(3) - 1 / 3, np.zeros((3, 3))], [np.zeros((3, 3)), np.eye(3)]])
+    pull = 0.1 * np.block([[np.eye(3) - 1 / 3, np.zeros((3, 3))], [np.zeros((3, 3)), np.eye(3)]])
     fit = np.array([1.0, 1, 1, 0, 0, 0])
     for _ in range(5):
         corrected = gravity_g * fit[:3] + fit[3:]

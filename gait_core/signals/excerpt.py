@@ -18,5 +18,5 @@ def excerpt(recording: Recording, start_s: float, end_s: float) -> tuple[Floats,
         if end > first:
             time_s = recording.samples.time_of(np.arange(first, end, step))
             times += [time_s, time_s[-1:]]
-            values += [recording.samples.read(first, end)[::step], np.full((1, 6), np.nan)]
+            values += [recording.samples.read(first, end, step), np.full((1, 6), np.nan)]
     return np.concatenate(times), np.concatenate(values)

@@ -1,15 +1,25 @@
 """Evenly sampled pieces of a recording, on its true clock."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from gait_core.arrays import ACC, GRAVITY_MPS2, Floats, magnitude
+from gait_core.arrays import ACC, GRAVITY_MPS2, Floats
 from gait_core.readers.recording import Recording
 from gait_core.signals.calibration import Calibration
 
 RATE_HZ = 100  # of everything measured within a stride
 _PIECE_SAMPLES = 100_000  # a long span is read piece by piece, to bound memory
+
+
+@dataclass(frozen=True)
+class Overview:
+    signal: Floats
+    rate_hz: float
+    # For each second that the span touches: the mean excess of the acceleration's length over 1 g.
+    enmo_mg: Floats
 
 
 @dataclass(frozen=True)
@@ -37,21 +47,44 @@ class Sensor:
             pieces.append(resample(raw, wanted - first, ratio))
         return self.calibration.apply(np.concatenate(pieces))
 
-    def enmo_mg(self, first_second: int, end_second: int) -> Floats:
-        """Each second's mean excess of the acceleration's length over 1 g, at the raw rate."""
-        samples = self.recording.samples
-        per_piece = max(1, int(_PIECE_SAMPLES / self.recording.info.true_rate_hz))
-        gain, offset = self.calibration.gain[ACC, None], self.calibration.offset[ACC, None]
-        pieces = []
-        for at in range(first_second, end_second, per_piece):
-            seconds = np.arange(at, min(at + per_piece, end_second) + 1.0)
-            edges = np.ceil(samples.index_at(seconds)).astype(int)
-            raw = samples.read(edges[0], max(edges[-1], edges[0] + 1))
-            acc = np.ascontiguousarray(raw[:, ACC].T) * gain + offset
-            excess = np.maximum(magnitude(acc.T) - GRAVITY_MPS2, 0)
-            total = np.append(0, np.cumsum(excess, dtype=float))[edges - edges[0]]
-            pieces.append(np.diff(total) / np.maximum(np.diff(edges), 1))
-        return np.concatenate(pieces) * (1000 / GRAVITY_MPS2)
+    def overview(self, start_s: float, end_s: float, rate_hz: float) -> Overview:
+        """For a first look at all movement, where a rate within 5 % of `rate_hz` will do.
+
+        Plain means of a whole number of samples cost a third of what an exact rate does.
+        """
+        samples, true_hz = self.recording.samples, self.recording.info.true_rate_hz
+        size = max(1, round(true_hz / rate_hz))
+        first, last = np.rint(samples.index_at(np.array([start_s, end_s]))).astype(int).tolist()
+        size = min(size, last + 1 - first)
+        end, per_piece = last + 1 - (last + 1 - first) % size, size * max(1, _PIECE_SAMPLES // size)
+        means, singles = [], []
+        for at in range(first, end, per_piece):
+            raw = samples.read(at, min(at + per_piece, end))
+            means.append(means_of(raw, size))
+            singles.append(raw[::size, ACC].T.copy())  # unfiltered, so that impacts count in full
+        signal, own_hz = self.calibration.apply(np.concatenate(means)), true_hz / size
+        acc = (
+            np.hstack(singles) * self.calibration.gain[ACC, None]
+            + self.calibration.offset[ACC, None]
+        )
+        excess_mg = np.maximum(np.sqrt((acc * acc).sum(axis=0)) * (1000 / GRAVITY_MPS2) - 1000, 0)
+        if end > first + size:
+            own_hz = (last - first) / (end_s - start_s) / size  # the clock wanders
+        second = (start_s % 1 + np.arange(len(excess_mg)) / own_hz).astype(int)
+        enmo_mg = np.bincount(second, excess_mg) / np.maximum(np.bincount(second), 1)
+        if abs(own_hz / rate_hz - 1) > 0.05:
+            return Overview(self.signal(start_s, end_s, rate_hz), rate_hz, enmo_mg)
+        return Overview(signal, own_hz, enmo_mg)
+
+
+@cache
+def _mean_of(rows: int) -> Floats:
+    return np.tile(np.eye(6, dtype=np.float32) / rows, (rows, 1))
+
+
+def means_of(signal: Floats, rows: int) -> Floats:
+    """The mean of each so many rows; any left over are dropped."""
+    return signal[: len(signal) // rows * rows].reshape(-1, 6 * rows) @ _mean_of(rows)
 
 
 def resample(signal: Floats, index: Floats, ratio: float) -> Floats:
@@ -92,5 +125,7 @@ def _cubic(signal: Floats, index: Floats) -> Floats:
         ],
         axis=1,
     )
-    neighbours = signal.take(whole[:, None] + np.arange(-1, 3), axis=0, mode="clip")
-    return (weights[:, None, :] @ neighbours)[:, 0].astype(np.float32, copy=False)
+    columns = (whole[:, None] + np.arange(-1, 3)).clip(0, len(signal) - 1).ravel()
+    rows = np.arange(0, len(columns) + 1, 4)
+    matrix = csr_array((weights.ravel(), columns, rows), shape=(len(index), len(signal)))
+    return (matrix @ signal).astype(np.float32, copy=False)

@@ -8,7 +8,7 @@ import numpy as np
 from gait_core.arrays import ACC, GRAVITY_MPS2, GYRO, Floats, Mask
 from gait_core.readers.recording import Recording
 
-BLOCK_SAMPLES = 50_000
+BLOCK_SAMPLES = 100_000
 
 STILL_ACC_SD_MPS2 = 0.025 * GRAVITY_MPS2  # over the three axes together
 STILL_GYRO_SD_DPS = 3.0
@@ -40,7 +40,9 @@ def summarise(
 
     A fixed count of samples, unlike a second of a wandering clock, can be summed as a matrix.
     """
-    per_epoch = max(2, round(recording.info.true_rate_hz))
+    # Some 25 samples of a second tell its mean and spread without bias, at a quarter of the cost.
+    step = max(1, round(recording.info.true_rate_hz / 25))
+    per_epoch = step * max(2, round(recording.info.true_rate_hz / step))
     per_block = max(1, BLOCK_SAMPLES // per_epoch) * per_epoch
     total_s = int(recording.duration_s) + 1
     table = np.zeros((total_s, 8), np.float32)
@@ -49,7 +51,7 @@ def summarise(
         end -= (end - first) % per_epoch
         for start in range(first, end, per_block):
             stop = min(start + per_block, end)
-            epochs = recording.samples.read(start, stop).reshape(-1, per_epoch, 6)
+            epochs = recording.samples.read(start, stop, step).reshape(-1, per_epoch // step, 6)
             edges = np.arange(start, stop + 1, per_epoch) - 0.5
             edges_s = recording.samples.time_of(edges.clip(first, end - 1))
             seconds = np.arange(*np.ceil(edges_s[[0, -1]] - 0.5).astype(int))

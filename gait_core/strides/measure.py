@@ -18,7 +18,7 @@ EDGE_S = 0.5  # a contact this far outside a bout still belongs to it
 
 @dataclass(frozen=True)
 class Bout:
-    """A bout's body-frame signal, which reaches a little beyond it on both sides."""
+    """A bout's signal, which reaches a little beyond it on both sides."""
 
     number: int
     start_s: float
@@ -50,7 +50,7 @@ class Strides:
 
 
 def measure(bouts: list[Bout], detector: Detector, sensor_height_m: float) -> Strides:
-    """The bouts are laid end to end; times are on that common axis until the table is made."""
+    """The bouts, in the body frame, are laid end to end; times are on that axis until the table is made."""
     signal = np.concatenate([*(bout.signal for bout in bouts), np.zeros((2, 6), np.float32)])
     first = np.cumsum([0, *(len(bout.signal) for bout in bouts)])
     edges_s = first / RATE_HZ

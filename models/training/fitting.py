@@ -55,14 +55,28 @@ def fit(
     model.set_weights(best_weights)
 
 
-def export(model: keras.Model, example: Any, path: Path) -> None:
-    """Write ONNX, and fail unless onnxruntime then agrees with Keras."""
+def export(
+    model: keras.Model,
+    example: Any,
+    path: Path,
+    as_graph: Callable[[Any], Any] | None = None,
+    rewrite: Callable[[Any], None] | None = None,
+) -> None:
+    """Write ONNX, and fail unless onnxruntime then agrees with Keras.
+
+    `as_graph` is a leaner form of the network, and `rewrite` makes the exported graph leaner.
+    """
     import onnx
     import onnxruntime
     import tf2onnx
 
     signature = [tf.TensorSpec(model.inputs[0].shape, tf.float32, name="signal")]
-    exported, _ = tf2onnx.convert.from_keras(model, input_signature=signature, opset=17)
+    if as_graph:
+        exported, _ = tf2onnx.convert.from_function(tf.function(as_graph), signature, opset=17)
+    else:
+        exported, _ = tf2onnx.convert.from_keras(model, input_signature=signature, opset=17)
+    if rewrite:
+        rewrite(exported)
     example = np.asarray(example, np.float32)
     session = onnxruntime.InferenceSession(exported.SerializeToString())
     np.testing.assert_allclose(

@@ -10,6 +10,7 @@ from gait_core.bouts.resnet_bilstm import WINDOW
 from gait_core.bouts.windows import Activity
 from models.training import fitting
 from models.training.activity_windows import WindowMaker
+from models.training.leaner import stay_four_dimensional
 
 EPOCHS = 24
 WINDOWS_PER_EPOCH = 32_000
@@ -40,4 +41,4 @@ def train(out: Path, seed: int, effort: float, leave_out: tuple[str, ...] = ()) 
     fitting.fit(
         model, "sparse_categorical_crossentropy", lambda: maker.draw(count), validation, epochs
     )
-    fitting.export(model, validation[0][:8], out)
+    fitting.export(model, validation[0][:8], out, rewrite=stay_four_dimensional)

@@ -1,12 +1,14 @@
 """Train the contact network."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import keras
 import numpy as np
+import tensorflow as tf
 from keras import layers
 from scipy.ndimage import gaussian_filter1d
 
@@ -58,6 +60,38 @@ def _residual_block(x: Any, dilation: int) -> Any:
 
 def _dilated(x: Any, dilation: int) -> Any:
     return layers.Conv1D(16, 5, padding="same", dilation_rate=dilation, use_bias=False)(x)
+
+
+def folded(model: keras.Model) -> Callable[[Any], Any]:
+    """The trained network as ten plain convolutions, which onnxruntime runs three times faster.
+
+    Keras exports each dilation as dozens of reshapes, and these keep batch norm from being folded.
+    """
+    first, *dilated, last = (each for each in model.layers if isinstance(each, layers.Conv1D))
+    norms = [each for each in model.layers if isinstance(each, layers.BatchNormalization)]
+
+    def convolved(x: Any, kernel: Floats, bias: Floats, dilation: int = 1) -> Any:
+        reach = dilation * (len(kernel) // 2)
+        padding = [[0, 0], [0, 0], [reach, reach], [0, 0]]
+        return tf.nn.bias_add(
+            tf.nn.conv2d(x, kernel[None], 1, padding, dilations=[1, dilation]), bias
+        )
+
+    def normalised(x: Any, number: int) -> Any:
+        gamma, beta, mean, variance = weights[norms[number]]
+        scale, layer = gamma / np.sqrt(variance + norms[number].epsilon), dilated[number]
+        return tf.nn.relu(
+            convolved(x, weights[layer][0] * scale, beta - mean * scale, layer.dilation_rate[0])
+        )
+
+    def graph(signal: Any) -> Any:
+        x = tf.nn.relu(convolved(tf.expand_dims(signal, 1), *weights[first]))
+        for number in range(0, len(dilated), 2):
+            x += normalised(normalised(x, number), number + 1)
+        return tf.squeeze(tf.sigmoid(convolved(x, *weights[last])), 1)
+
+    weights = {layer: layer.get_weights() for layer in model.layers}
+    return graph
 
 
 def examples(
@@ -151,4 +185,4 @@ def train(out: Path, seed: int, effort: float, leave_out: tuple[str, ...] = ()) 
     pool, model = examples("train", rng, leave_out), network()
     epochs = max(1, round(EPOCHS * effort))
     fitting.fit(model, _loss, lambda: draw(pool, count, rng), validation, epochs, 32, 5e-3)
-    fitting.export(model, validation[0][:8], out)
+    fitting.export(model, validation[0][:8], out, as_graph=folded(model))

@@ -7,6 +7,7 @@ import streamlit as st
 from gait_core.charts.visit import wear_by_day
 from gait_core.jobs import queue
 from gait_core.jobs.queue import Job
+from gait_core.jobs.requests import Reanalysis
 from gait_core.outcomes import quality
 from gait_core.outcomes.patient import visit_words
 from gait_core.store import audit, records, visits
@@ -26,7 +27,8 @@ def of_summary(summary: dict[str, Any]) -> None:
 
 
 def job_title(job: Job) -> str:
-    return f"{job.request.patient}, {visit_words(job.request.visit)}"
+    again = " (analysed again)" * isinstance(job.request, Reanalysis)
+    return f"{job.request.patient}, {visit_words(job.request.visit)}{again}"
 
 
 def of_job(job: Job, in_full: bool) -> None:

@@ -147,6 +147,8 @@ def test_corrections_need_no_new_upload(url, new_page, folder, tmp_path):
     unfold(page, "Exchange left and right")
     page.get_by_role("button", name="Exchange the legs").click()
     see(page, "Analyses of this visit")
+    visit(other := new_page(), page.url.replace("/visit?", "/recovery?"), "% slower than the other")
+    other.close()
     settle(page)
     unfold(page, "Correct the lab walk")
     type_in(page, "Ends at (s)", "15")
@@ -167,7 +169,7 @@ def test_corrections_need_no_new_upload(url, new_page, folder, tmp_path):
     expect(page.get_by_role("heading", level=1)).to_contain_text("6 months")
 
     press(page, "Back to the recovery", "link")
-    see(page, "% slower than the other")
+    see(page, "At the latest visit (6 months)")
     press(page, "Edit", "tab")
     type_in(page, "Name (optional)", "Corrected Name")
     press(page, "Save")
@@ -234,7 +236,7 @@ def test_files_on_the_wrong_sides_are_questioned(url, new_page, tmp_path):
     page = new_page()
     visit(page, f"{url}/add", "1. The patient")
     if page.get_by_text("Already stored").count():
-        tick(page, "New")
+        page.get_by_role("radiogroup").get_by_text("New").click()
     type_in(page, "Patient id", "W1")
     choose(page, "Visit", "3 months")
     drop(page, "Left leg", right)

@@ -13,7 +13,8 @@ from scipy.spatial.transform import Rotation
 import gait_core
 from gait_core import make_settings
 from gait_core.outcomes.from_pipeline import analyse
-from gait_core.readers import cwa, open_recording
+from gait_core.pipeline import side_by_side
+from gait_core.readers import cwa_index, open_recording
 from gait_core.readers.in_memory import recording_of
 from gait_core.settings import EVENT_METHODS, Settings
 from gait_core.signals import resampling, summaries
@@ -175,7 +176,7 @@ def test_two_different_people_are_not_paired(walk):
 
 
 def test_other_sensors_add_their_measures_on_their_own_clocks(visit):
-    session, files, analysis = visit
+    _, files, analysis = visit
     others = {site: files[site] for site in SITES[2:]}
     more = gait_core.analyze(
         files["left_shank"],
@@ -201,9 +202,12 @@ def test_other_sensors_add_their_measures_on_their_own_clocks(visit):
 
 def test_results_do_not_depend_on_block_size_or_worker_count(visit, monkeypatch):
     _, files, analysis = visit
-    monkeypatch.setattr(cwa, "BLOCK_SECTORS", 13)
+    monkeypatch.setattr(cwa_index, "BLOCK_SECTORS", 13)
     monkeypatch.setattr(summaries, "BLOCK_SAMPLES", 777)
     monkeypatch.setattr(resampling, "_PIECE_SAMPLES", 1234)
+    monkeypatch.setattr(side_by_side, "WORTH_A_PROCESS_SAMPLES", 0)
+    in_two_processes = analyse({site: open_recording(files[site]) for site in SHANKS}, Settings())
+    pd.testing.assert_frame_equal(in_two_processes.strides, analysis.strides, atol=1e-4, rtol=1e-4)
     again = analyse({site: open_recording(files[site]) for site in SHANKS}, Settings(), workers=1)
     for table in ("bouts", "events", "strides", "days"):
         pd.testing.assert_frame_equal(

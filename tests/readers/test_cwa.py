@@ -8,7 +8,7 @@ import pytest
 
 from gait_core import UnusableFile
 from gait_core.arrays import GRAVITY_MPS2
-from gait_core.readers import Source, cwa, glance_at, open_recording
+from gait_core.readers import Source, cwa_index, glance_at, open_recording
 from gait_core.simulation.cwa_writer import Device, header_bytes, seal, sectors_of, write_cwa
 from tests.helpers import START
 
@@ -93,18 +93,23 @@ def test_our_writer_and_an_independent_one_store_the_same_samples(real_data, tmp
 
 
 def test_times_follow_a_slow_and_wandering_clock(tmp_path):
-    slow = sectors_of(ramp()[:2000], START, Device(true_rate_hz=97.5))
-    quicker = sectors_of(
-        ramp()[2000:], START + timedelta(seconds=2000 / 97.5), Device(true_rate_hz=99.9)
+    """From 97.5 to 99.9 Hz within five minutes, which is far more than real sensors wander."""
+    rates_hz = np.linspace(97.5, 99.9, 100)
+    true_s = np.append(0, np.cumsum(np.repeat(1 / rates_hz, 280)))
+    sectors = np.concatenate(
+        [
+            sectors_of(
+                ramp(28000)[280 * n :][:280],
+                START + timedelta(seconds=true_s[280 * n]),
+                Device(true_rate_hz=hz),
+            )
+            for n, hz in enumerate(rates_hz)
+        ]
     )
-    quicker["sequence"] += len(slow)
-    seal(quicker)
-    number, time_s = numbers_and_times(
-        recording := open_recording(write(tmp_path / "a.cwa", slow, quicker))
-    )
-    np.testing.assert_allclose(
-        time_s, np.minimum(number, 2000) / 97.5 + np.maximum(number - 2000, 0) / 99.9, atol=0.004
-    )
+    sectors["sequence"] = np.arange(len(sectors))
+    seal(sectors)
+    recording = open_recording(write(tmp_path / "a.cwa", sectors))
+    np.testing.assert_allclose(numbers_and_times(recording)[1], true_s[:-1], atol=0.001)
     assert len(recording.stretches) == 1
 
 
@@ -193,8 +198,10 @@ def test_sectors_that_are_not_full_are_honoured(tmp_path):
 
 def test_the_size_of_the_scanned_blocks_changes_nothing(pair, monkeypatch):
     usual = open_recording(pair[0])
-    monkeypatch.setattr(cwa, "BLOCK_SECTORS", 7)
-    assert open_recording(pair[0]).info == usual.info
+    monkeypatch.setattr(cwa_index, "BLOCK_SECTORS", 7)
+    again = open_recording(pair[0])
+    assert again.info == usual.info
+    np.testing.assert_array_equal(numbers_and_times(again), numbers_and_times(usual))
     assert abs(glance_at(Source.of(pair[0])).last_time - usual.info.last_time) < timedelta(
         seconds=1
     )

@@ -110,7 +110,8 @@ def test_damaged_sensor_tables(tmp_path):
 )
 def test_damaged_spreadsheets(tmp_path, reader):
     original = b"patient,visit,date,pain,oks,left,surgery_date,operated_side\n"
-    original += b"007,preop,2026-03-14,2.5,30,a.cwa,14/04/2026,left\n008,3m,2026-03-15,3,31,b.cwa,15/04/2026,R\n"
+    original += b"007,preop,2026-03-14,2.5,30,a.cwa,14/04/2026,left\n"
+    original += b"008,3m,2026-03-15,3,31,b.cwa,15/04/2026,R\n"
     read = 0
     for seed in range(CASES):
         (tmp_path / "f").write_bytes(mutated(original, np.random.default_rng(seed)))

@@ -1,0 +1,101 @@
+"""The index of a CWA file: where its valid sectors are, and what their clocks say."""
+
+import hashlib
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gait_core.readers import cwa_format as fmt
+from gait_core.readers.cwa_clock import jumps
+
+BLOCK_SECTORS = 8192
+SECTORS_PER_ROW = 10  # four seconds; the sampling rate wanders over minutes
+
+# A column for each field. A row is `sectors` sectors that follow on from each other without fault,
+# with `count` samples together and the first one's other fields.
+Index = dict[str, NDArray[Any]]
+
+_CAPACITY = np.zeros(256, np.uint16)
+_CAPACITY[list(fmt.SAMPLES_PER_SECTOR)] = list(fmt.SAMPLES_PER_SECTOR.values())
+
+
+def scan(path: Path) -> tuple[fmt.Header, Index, str]:
+    """One pass over the bytes gives the hash and the index of the valid sectors."""
+    columns = defaultdict(list)
+    with path.open("rb") as file:
+        raw_header = file.read(fmt.HEADER_BYTES)
+        digest = hashlib.sha256(raw_header)
+        position = 0
+        while raw := file.read(BLOCK_SECTORS * fmt.SECTOR_BYTES):
+            digest.update(raw)
+            sectors = np.frombuffer(raw, fmt.SECTOR, count=len(raw) // fmt.SECTOR_BYTES)
+            for key, column in _joined(valid_fields(sectors, position)).items():
+                columns[key].append(column)
+            position += len(sectors)
+    index = {key: np.concatenate(columns.pop(key)) for key in list(columns)}
+    return fmt.parse_header(raw_header), _joined(index), digest.hexdigest()
+
+
+def valid_fields(sectors: fmt.Sectors, position: int) -> Index:
+    whole_s = fmt.calendar_seconds(sectors["calendar"])
+    valid = (
+        (sectors["tag"] == b"AX")  # an all-zero sector passes the checksum
+        & (sectors["length"] == fmt.SECTOR_BYTES - 4)
+        & (fmt.word_sums(sectors) == 0)
+        & (sectors["count"] > 0)
+        & (sectors["count"] <= _CAPACITY[sectors["layout"]])
+        & (sectors["rate_code"] & 15 >= 6)
+        & ~np.isnan(whole_s)
+    )
+    ticks = np.where(sectors["fraction"] & 0x8000, sectors["fraction"] & 0x7FFF, 0).astype(np.int32)
+    whole_hz = 3200 >> (15 - (sectors["rate_code"] & 15).astype(np.int32))
+    copied = ("sequence", "count", "layout", "rate_code", "scales", "temperature")
+    fields: Index = {key: sectors[key] for key in copied}
+    fields |= {
+        "sectors": np.ones(len(sectors), np.uint8),
+        "position": np.arange(position, position + len(sectors), dtype=np.int32),
+        "anchor_s": whole_s + ticks / fmt.TICKS_PER_SECOND,
+        "anchor_offset": sectors["anchor_offset"] + ticks * whole_hz // fmt.TICKS_PER_SECOND,
+    }
+    return {key: column[valid] for key, column in fields.items()}
+
+
+def of_commonest_mode(index: Index) -> Index:
+    """A device keeps one layout and rate for a whole file; sectors that differ count as bad."""
+    mode = index["layout"].astype(np.uint16) << 4 | index["rate_code"] & 15
+    usual = mode == np.bincount(mode).argmax()
+    return index if usual.all() else {key: column[usual] for key, column in index.items()}
+
+
+def follows_on(index: Index) -> NDArray[np.bool_]:
+    """For each row but the last: is it full, with the next one right behind it and of its scale?"""
+    sectors = index["sectors"][:-1]
+    follows = (np.diff(index["position"]) == sectors) & (np.diff(index["scales"] & 0xFC00) == 0)
+    return follows & (index["count"][:-1] == _CAPACITY[index["layout"][:-1]] * sectors)
+
+
+def _joined(index: Index) -> Index:
+    """Join faultless rows, which keeps a week's index small. Joining in parts gives the same."""
+    if len(index["count"]) < 2:
+        return index
+    nominal_hz = 3200 / 2.0 ** (15 - (index["rate_code"] & 15))
+    faultless = follows_on(index) & (np.diff(index["sequence"]) == index["sectors"][:-1])
+    faultless &= (np.diff(index["layout"]) == 0) & (np.diff(index["rate_code"]) == 0)
+    faultless &= ~jumps(
+        index["anchor_s"] - index["anchor_offset"] / nominal_hz,
+        index["count"][:-1],
+        nominal_hz[:-1],
+    )
+    # Two rows on each side of a fault stay single: the times there are extrapolated from them.
+    near_fault = (
+        np.convolve(np.concatenate([[True], ~faultless, [True]]), np.ones(4), "full")[2:-2] > 0
+    )
+    first = np.flatnonzero(near_fault | (index["position"] % SECTORS_PER_ROW == 0))
+    sums = {
+        key: np.add.reduceat(index[key], first, dtype=index[key].dtype)
+        for key in ("count", "sectors")
+    }
+    return {key: column[first] for key, column in index.items()} | sums
