@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from gait_core.errors import GaitChartError
-from gait_core.jobs import belonging, demo, grouping, queue, uploads
+from gait_core.jobs import belonging, grouping, queue, uploads
 from gait_core.jobs.requests import Import
 from gait_core.jobs.uploads import Arrival
 from gait_core.outcomes.from_pipeline import OTHER_SITES, SHANKS, site_words
@@ -98,6 +98,8 @@ def _form() -> None:
 
 
 def _offer_samples() -> None:
+    from gait_core.jobs import demo  # loads the simulator
+
     folder = demo.sample_folder(session.store())
     with st.container(horizontal=True, vertical_alignment="center"):
         for name in demo.SAMPLES:

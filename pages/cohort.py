@@ -165,7 +165,7 @@ def _questionnaires() -> None:
         )
     keys = [
         *MAIN,
-        "double_support",
+        "single_support",
         "peak_knee_flexion",
         "stride_regularity_vertical",
         "signature_outside",

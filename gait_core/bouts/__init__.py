@@ -57,7 +57,8 @@ class Activities:
 def find_activities(
     sensor: Sensor, moving_s: Floats, detector: Detector, progress: Callable[[float], None]
 ) -> Activities:
-    spans, kinds = [], []
+    spans: list[tuple[float, float]] = []
+    kinds: list[int] = []
     enmo_mg = np.zeros(int(sensor.recording.duration_s) + 2, np.float32)
     for group in groups_of(moving_s, _GROUP_S):
         overviews = [sensor.overview(start_s, end_s, RATE_HZ) for start_s, end_s in group.tolist()]
@@ -71,7 +72,7 @@ def find_activities(
             kinds += labels[changes].tolist()
             enmo_mg[int(start_s) :][: len(overview.enmo_mg)] = overview.enmo_mg
         progress(group[-1, 1] / moving_s[-1, 1])
-    return Activities(np.array(spans, float).reshape(-1, 2), np.array(kinds, int), enmo_mg)
+    return Activities(np.array(spans, np.float64).reshape(-1, 2), np.array(kinds, int), enmo_mg)
 
 
 def tidy(labels: Ints) -> Ints:

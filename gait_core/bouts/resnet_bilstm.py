@@ -32,7 +32,7 @@ _VOTE = np.minimum(np.arange(1, LABELS + 1), np.arange(LABELS, 0, -1)).clip(max=
 def features(windows: Floats, lengths: Ints) -> Floats:
     """The network's input. Past its length, a window reads as standing still."""
     rows = in_own_frame(windows).reshape(len(windows), -1)  # numpy is slow on rows of six
-    scaled = (rows - np.tile(_UPRIGHT, WINDOW)) / np.tile(_TYPICAL, WINDOW)
+    scaled: np.ndarray = (rows - np.tile(_UPRIGHT, WINDOW)) / np.tile(_TYPICAL, WINDOW)
     scaled /= np.sqrt(np.sqrt(1 + scaled * scaled))
     scaled *= np.arange(6 * WINDOW) < 6 * lengths[:, None]
     return scaled.reshape(windows.shape)

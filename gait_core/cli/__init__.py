@@ -50,6 +50,7 @@ app.command("erase")(clinic.erase)
 def main() -> None:
     # Our matrices are tiny, and the two legs already use two cores: more threads only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.umask(0o077)  # also for what libraries write, such as DuckDB's log
     try:
         app(prog_name="gaitchart")
     except GaitChartError as error:

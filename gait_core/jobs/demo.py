@@ -46,20 +46,18 @@ def ensure_demo(store: Store, progress: Callable[[str, float], None]) -> None:
             if not store.is_simulated:
                 raise GaitChartError(f"{store.dir} holds real patients, so the demo cannot use it.")
             return
-        draft = Store(store.dir.with_name("demo.draft"))
+        if store.dir.exists():
+            raise GaitChartError(
+                f"{store.dir} is in the way of the demo. Move it, or give another --data-dir."
+            )
+        draft = Store(store.dir.with_name(".gaitchart-demo-draft"))
         shutil.rmtree(draft.dir, ignore_errors=True)
         build(draft, date.today(), progress)
-        private_dir(store.dir)
-        for item in sorted(
-            draft.dir.iterdir(), key=lambda item: item == draft.path
-        ):  # the database last
-            shutil.rmtree(store.dir / item.name, ignore_errors=True)
-            item.replace(store.dir / item.name)
-        draft.dir.rmdir()
+        draft.dir.rename(store.dir)
 
 
-def build(
-    store: Store, today: date, progress: Callable[[str, float], None], cases: list[Case] = CASES
+def add_patients(
+    store: Store, today: date, progress: Callable[[str, float], None], cases: list[Case]
 ) -> None:
     rng = np.random.default_rng(0)
     typical_trunk = trunk.measure_walks([lower_back_signal(walk(Gait(), 32, rng), rng)[:, :3]])
@@ -70,6 +68,12 @@ def build(
             progress("Simulating patients", number / (len(cases) + 3))
             _add_patient(db, store, f"SIM-{number:02}", case, today, typical_trunk.values, rng)
 
+
+def build(
+    store: Store, today: date, progress: Callable[[str, float], None], cases: list[Case] = CASES
+) -> None:
+    add_patients(store, today, progress, cases)
+    rng = np.random.default_rng(1)
     progress("Analysing a simulated recording", 0.85)
     folder, code = private_dir(sample_folder(store)), f"SIM-{len(cases) + 1:02}"
     sites = (*recordings.SHANKS, "left_thigh", "lower_back")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from gait_core.jobs.uploads import Arrival
 from gait_core.outcomes.patient import Surgery
@@ -41,7 +42,12 @@ class Group:
 
 
 def site_of(glance: Glance) -> str | None:
-    for text in (glance.metadata.get("_p", ""), glance.name):
+    return _site_in(glance.metadata.get("_p", ""), glance.name)
+
+
+@lru_cache(maxsize=2000)
+def _site_in(*texts: str) -> str | None:
+    for text in texts:
         words = set(re.findall("[a-z]+", text.lower()))
         sides = [side for side in ("left", "right") if words & {side, side[0]}]
         if words & {"back", "lumbar", "waist", "sacrum"}:
@@ -59,12 +65,12 @@ def grouped(arrivals: list[Arrival]) -> list[Group]:
 
     def distance_s(a: Group, b: Group) -> float | None:
         one, other = a.glances[0], b.glances[0]
+        if not (one.first_time and other.first_time and one.overlaps(other)):
+            return None
         sites = [site for glance in a.glances + b.glances if (site := site_of(glance))]
         unnamed = len(a.glances + b.glances) - len(sites)
         named_alike = a.subject and a.subject.lower() == b.subject.lower()
-        if not (one.first_time and other.first_time and one.overlaps(other)) or len(sites) != len(
-            set(sites)
-        ):
+        if len(sites) != len(set(sites)):
             return None
         if (a.subject and b.subject and not named_alike) or (
             unnamed and not named_alike and len(sites) + unnamed > 2

@@ -41,6 +41,7 @@ class Metric:
     source: str
     group: str
     by_leg: bool = False  # charted for each leg, not for the person
+    shown: bool = True  # False for what does not beat a constant guess: it is only exported
 
     @property
     def ucum(self) -> str:
@@ -100,7 +101,9 @@ _STRIDES = [
     Metric("single_support", "Single support", "%", 1, "higher",
            "The share of the stride in which this leg alone bears the weight.", _OURS, "Timing", True),
     Metric("double_support", "Double support", "%", 1, "lower",
-           "The share of the stride with both feet on the ground.", _OURS, "Timing"),
+           "The share of the stride with both feet on the ground. Exported, but not shown: its "
+           "level is no closer to the references than a constant guess is.", _OURS, "Timing",
+           shown=False),
     Metric("stride_time_variability", "Stride-time variability", "%", 1, "lower",
            "SD over mean of stride time within a walk of at least 10 strides; the median walk.",
            _OURS, "Timing"),
@@ -225,4 +228,4 @@ MAIN = (*HEADLINE, "best_speed", "stride_time", "stance_time", "swing_time")
 
 
 def in_group(*groups: str) -> list[str]:
-    return [key for key, metric in METRICS.items() if metric.group in groups]
+    return [key for key, metric in METRICS.items() if metric.group in groups and metric.shown]

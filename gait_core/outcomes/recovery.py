@@ -188,6 +188,11 @@ class Recovery:
                     else "nowhere on the time axis"
                 )
                 remarks.append(f"The visit “{visit.name}” has no date, and is drawn {placed}.")
+        if len({visit.method for visit in self.measured}) > 1:
+            remarks.append(
+                "The visits were analysed with different methods, which shifts the charts. "
+                "Analyse them again alike."
+            )
         if missed := self.missed():
             remarks.append(
                 f"There is no visit for: {', '.join(visit_words(m).lower() for m in missed)}."

@@ -108,7 +108,7 @@ def analyses_table(
             "stride_time",
             "stance_time",
             "swing_time",
-            "double_support",
+            "single_support",
             "steps_per_day",
         ):
             cells = [METRICS[key].number(each.get((key, setting))) for each in values]

@@ -40,6 +40,11 @@ def file_notices(label: str, info: RecordingInfo) -> Iterator[Notice]:
             f"{label}: {info.bad_sectors:,} damaged sectors of the file were skipped. "
             "The rest was read, and keeps its true times.",
         )
+    if info.incomplete_rows:
+        yield Notice(
+            "incomplete_rows",
+            f"{label}: {info.incomplete_rows:,} rows with a missing value were left out.",
+        )
     if info.cut_short:
         yield Notice(
             "cut_short", f"{label}: the file ends abruptly, so the copy may be incomplete."

@@ -154,8 +154,8 @@ def add_patterns(reader: LegReader, found: Findings) -> None:
                     piece.others[name], piece.bout.signal, reader.side, name
                 )
             times_s.append(piece.strides["start_s"].to_numpy())
-            for name, signal in signals.items():
-                patterns[name].append(signature.stride_patterns(signal, *piece.contacts_s()))
+            for sensor, signal in signals.items():
+                patterns[sensor].append(signature.stride_patterns(signal, *piece.contacts_s()))
     if times_s:
         found.patterns[reader.side] = (
             np.concatenate(times_s),

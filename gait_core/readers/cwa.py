@@ -99,7 +99,7 @@ def open_cwa(path: Path, name: str) -> Recording:
     nominal_hz = fmt.nominal_rate_hz(rate_code)
     count = index["count"]
     per_sector = fmt.SAMPLES_PER_SECTOR[layout]
-    missing = np.diff(index["sequence"].astype(np.int64)) - index["sectors"][:-1]
+    missing: Ints = np.diff(index["sequence"].astype(np.int64)) - index["sectors"][:-1].astype(int)
     times = sector_times(
         missing * per_sector, count, index["anchor_s"], index["anchor_offset"], nominal_hz
     )

@@ -60,6 +60,7 @@ class RecordingInfo:
     acc_range_g: float | None = None
     gyro_range_dps: float | None = None
     bad_sectors: int = 0
+    incomplete_rows: int = 0  # of a table
     cut_short: bool = False
     gaps: tuple[Gap, ...] = ()
     metadata: dict[str, str] = field(default_factory=dict)

@@ -80,7 +80,7 @@ def recognise(lines: list[str], name: str, site: str | None, sensor: str | None)
         raise UnusableFile(name, "it lacks one of the gyroscope columns gx, gy and gz.")
 
     def column(pattern: str) -> int | None:
-        filled = (i for i, cell in enumerate(data[0][: len(labels)]) if cell)
+        filled = sorted({i for row in data for i, cell in enumerate(row[: len(labels)]) if cell})
         return next((i for i in filled if re.search(pattern, labels[i])), None)
 
     time = column(r"^(t|secs?|seconds)\b|time(?!fine)" if vendor != "Xsens" else "sampletimefine")

@@ -71,6 +71,7 @@ def open_sensor_table(
 ) -> Recording:
     layout = layout_of(path, name, site, sensor, hints)
     samples, clock, units = TableSamples(), TableClock(layout, name, hints), _UnitEvidence()
+    incomplete = 0
     for chunk in _chunks(path, name, layout, hints):
         values = np.zeros((len(chunk), 6))
         values[:, : 3 + len(layout.gyro)] = chunk[layout.acc + layout.gyro]
@@ -78,6 +79,7 @@ def open_sensor_table(
         whole = (np.abs(values) < 1e9).all(axis=1) & ~np.isnan(
             time_s
         )  # a missing cell leaves a hole
+        incomplete += int((~whole).sum())
         if whole.any():
             samples.append(clock.advance(time_s[whole]), values[whole])
             units.add(values[whole], clock.period_s)
@@ -105,6 +107,7 @@ def open_sensor_table(
         first_time=clock.first_time,
         last_time=clock.last_time,
         has_gyroscope=units.largest_rate > 0,
+        incomplete_rows=incomplete,
         gaps=tuple(clock.gaps),
         metadata=several if len(layout.sensors) > 1 else {},
     )
@@ -137,7 +140,7 @@ def _chunks(path: Path, name: str, layout: Layout, hints: Hints) -> Iterator[pd.
                         name, f"line {extra.index[0]} has more cells than the header."
                     )
                 chunk = (
-                    chunk[~chunk[0].str.startswith(("#", "//"))]
+                    chunk[~chunk[0].str.match(r"#(?!N/A)|//|```", na=False)]
                     if chunk[0].dtype == "str"
                     else chunk
                 )

@@ -94,13 +94,16 @@ def read_table(
     body = io.StringIO("\n".join(lines[at + 1 :]))
     reader = csv.reader(body, delimiter=separator, skipinitialspace=True, strict=False)
     heading = split_line(lines[at], separator)
-    rows, numbers = [], []
+    rows: list[list[str]] = []
+    numbers = []
     try:
         for raw in reader:
             row, line = [tidy(cell) for cell in raw], at + 1 + reader.line_num
             is_units = not rows and all(re.fullmatch(r"[(\[].*[)\]]|", cell) for cell in row)
-            if not any(row) or row == heading or is_units:
+            if not any(row) or row == heading or is_units or row[0].startswith("```"):
                 continue
+            if plain_name(row[0]) in ("total", "totals", "sum", "mean", "average"):
+                raise UnusableFile(name, f"line {line} is a row of totals. Remove it.")
             if any(row[len(header) :]):
                 raise UnusableFile(
                     name,

@@ -16,12 +16,18 @@ from gait_core.version import __version__
 
 CHANGES = (
     *("speed", "best_speed", "stride_length", "peak_swing_velocity"),
-    *("peak_swing_velocity_symmetry", "stride_time", "double_support", "steps_per_day"),
+    *(
+        "peak_swing_velocity_symmetry",
+        "stride_time",
+        "walking_minutes",
+        "walks_over_60s",
+        "steps_per_day",
+    ),
 )
 TRAJECTORIES = ("speed", "peak_swing_velocity", "peak_swing_velocity_symmetry", "stride_time")
 COMPARED = (
     *("speed", "stride_length", "cadence", "peak_swing_velocity", "stride_time", "stance_time"),
-    *("swing_time", "double_support", "stride_time_variability", "peak_knee_flexion"),
+    *("swing_time", "step_time", "single_support", "stride_time_variability", "peak_knee_flexion"),
     *(
         "knee_excursion",
         "knee_flexion_excursion",

@@ -28,7 +28,7 @@ def bundle(recovery: Recovery, pdf: bytes) -> Resource:
     for visit in recovery.visits:
         for (key, setting, side), value in sorted(visit.values.items()):
             metric = METRICS[key]
-            if not value.known or (side == "both") == metric.by_leg:
+            if not value.known or not metric.shown or (side == "both") == metric.by_leg:
                 continue
             resource = _observation(
                 metric, value.value, visit.date, "activity" if setting == "free_living" else "exam"

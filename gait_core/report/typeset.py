@@ -23,7 +23,7 @@ def typeset(template: str, content: dict[str, Any]) -> bytes:
     """
     import typst
 
-    def compiled(source: Path | bytes, text: str, system_fonts: bool) -> bytes:
+    def compiled(source: Any, text: str, system_fonts: bool) -> bytes:
         inputs = {"content": text}
         return typst.compile(
             source, sys_inputs=inputs, pdf_standards=["a-2b"], ignore_system_fonts=not system_fonts

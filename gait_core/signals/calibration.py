@@ -7,6 +7,8 @@ import numpy as np
 from gait_core.arrays import ACC, GRAVITY_MPS2, GYRO, Floats, magnitude, unit
 from gait_core.signals.summaries import Seconds
 
+_STEADY_MPS2 = 0.1  # 0.6° of tilt
+
 
 @dataclass(frozen=True)
 class Calibration:
@@ -22,7 +24,13 @@ class Calibration:
 
 def calibrate(seconds: Seconds) -> Calibration:
     gain, offset = np.ones(6, np.float32), np.zeros(6, np.float32)
-    at_rest = seconds.mean[seconds.still]
+    # In a very slow stance the shank turns so evenly that it seems still, but gravity moves.
+    tilts = np.pad(magnitude(np.diff(seconds.mean[:, ACC], axis=0)) > _STEADY_MPS2, 1)
+    at_rest = seconds.mean[seconds.still & ~tilts[1:] & ~tilts[:-1]]
+    if len(at_rest) == 0:  # a trial that stands for only a moment
+        at_rest = seconds.mean[
+            seconds.still & (seconds.gyro_sd_dps < 0.5) & (seconds.acc_sd_mps2 < _STEADY_MPS2)
+        ]
     at_rest = at_rest[np.abs(magnitude(at_rest[:, ACC]) / GRAVITY_MPS2 - 1) < 0.2]
     if len(at_rest):
         offset[GYRO] = -np.median(at_rest[:, GYRO], axis=0)
@@ -37,7 +45,7 @@ def _postures(gravity_g: Floats) -> Floats:
     count = np.bincount(cell)
     sums = np.column_stack([np.bincount(cell, gravity_g[:, axis]) for axis in range(3)])
     length = np.bincount(cell, magnitude(gravity_g))  # the mean of the vectors would be too short
-    return unit(sums[count > 0]) * (length[count > 0] / count[count > 0])[:, None]
+    return unit(sums[count > 0].astype(float)) * (length[count > 0] / count[count > 0])[:, None]
 
 
 def _fit_to_sphere(gravity_g: Floats) -> tuple[Floats, Floats]:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from gait_core.arrays import ACC, GRAVITY_MPS2, Floats
 from gait_core.readers.recording import Recording
@@ -125,7 +124,5 @@ def _cubic(signal: Floats, index: Floats) -> Floats:
         ],
         axis=1,
     )
-    columns = (whole[:, None] + np.arange(-1, 3)).clip(0, len(signal) - 1).ravel()
-    rows = np.arange(0, len(columns) + 1, 4)
-    matrix = csr_array((weights.ravel(), columns, rows), shape=(len(index), len(signal)))
-    return (matrix @ signal).astype(np.float32, copy=False)
+    neighbours = signal.take(whole[:, None] + np.arange(-1, 3), axis=0, mode="clip")
+    return (weights[:, None, :] @ neighbours)[:, 0].astype(np.float32, copy=False)

@@ -1,5 +1,6 @@
 """The demo's patients: one for each kind of recovery and each thing that can go wrong."""
 
+import zlib
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -94,7 +95,7 @@ def habits_at(case: Case, label: str) -> Habits:
         (swing_dps * (1 - lag), swing_dps),
         steps_per_day=4300 * pace**1.6,
         lab_pace=1.1 + case.lab_only_gain * (label != "preop"),
-        person=CASES.index(case),
+        person=zlib.crc32(case.name.encode()),
         worn_days=1.7 if label == case.short_wear_at else 7.0,
     )
     if case.side == "right":

@@ -57,7 +57,9 @@ def restore(source: Path, store: Store) -> int:
                     raise GaitChartError(
                         f"{store.dir} already holds patients. Restore into an empty data directory."
                     )
-        with tempfile.TemporaryDirectory(dir=private_dir(store.dir / "incoming")) as folder:
+        with tempfile.TemporaryDirectory(
+            prefix="gaitchart-", dir=private_dir(store.dir / "incoming")
+        ) as folder:
             draft = Store(folder)
             count = _unpack(source, draft.dir)
             with draft.reading() as db:  # opens it, and migrates an older one

@@ -55,7 +55,8 @@ def erase(store: Store, patient: Patient) -> None:
             sync_dir(store.dir)
         finally:
             _remove_drafts(store.dir)
-        shutil.rmtree(store.dir / "backups", ignore_errors=True)
+        for copy in store.dir.glob("backups/schema-*.duckdb"):
+            copy.unlink()
         with connect(store.path, read_only=True) as connection:
             raw.sweep(store, Database(connection))
 

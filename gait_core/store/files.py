@@ -3,6 +3,7 @@
 import errno
 import os
 import secrets
+import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -26,8 +27,13 @@ def disk_errors(place: Path) -> Iterator[None]:
 
 
 def private_dir(path: Path) -> Path:
+    """A folder that already holds something is not ours to close; our files in it are private anyway."""
     path.mkdir(mode=0o700, parents=True, exist_ok=True)
-    if path.stat().st_mode & 0o077:
+    if (
+        path.stat().st_mode & 0o077
+        and not path.stat().st_mode & stat.S_ISVTX
+        and not any(path.iterdir())
+    ):
         path.chmod(0o700)
     return path
 

@@ -15,13 +15,20 @@ from gait_core.readers import Source
 from gait_core.store.database import Database, Store
 from gait_core.store.files import disk_errors, private_dir, sync_dir, written_whole
 
+_STAGING = "gaitchart-"
+
 
 @contextmanager
 def staged(store: Store, files: Iterable[tuple[Source, str]]) -> Iterator[Path]:
-    """Copy (file, hash) pairs next to raw/, without holding up the database meanwhile."""
+    """Copy (file, hash) pairs next to raw/, without holding up the database meanwhile.
+
+    With no files it is a private working folder, which `sweep` removes if its process dies.
+    """
     with store.locked():
-        folder = private_dir(private_dir(store.dir / "incoming") / secrets.token_hex(8))
-        lock = FileLock(folder / "lock", mode=0o600)
+        folder = private_dir(
+            private_dir(store.dir / "incoming") / (_STAGING + secrets.token_hex(8))
+        )
+        lock = FileLock(folder / "lock", mode=0o600, thread_local=False)
         lock.acquire()
     try:
         with disk_errors(store.dir):
@@ -71,10 +78,11 @@ def hashes_in_use(db: Database) -> set[str]:
 def sweep(store: Store, db: Database) -> None:
     """Remove what erased patients and interrupted imports left. The caller holds the store's lock."""
     used = hashes_in_use(db)
-    for file in store.raw_dir.glob("*"):
+    # By name, since the data directory may be a folder that holds the user's own files too.
+    for file in store.raw_dir.glob(64 * "[0-9a-f]"):
         if file.name not in used:
             file.unlink()
-    for folder in (store.dir / "incoming").glob("*"):
+    for folder in (store.dir / "incoming").glob(f"{_STAGING}*"):
         try:
             with FileLock(folder / "lock", timeout=0, mode=0o600):
                 pass

@@ -17,6 +17,7 @@ STEPS = 48
 FOOT_FLAT = (0.3, 0.7)  # shares of the stance time
 SENSOR_HEIGHT_M = 0.26
 SENSOR_FORWARD_M = 0.04
+_BEND_RESTRAINT_S4 = 0.1  # chosen on the training people and the walking model
 
 
 @dataclass(frozen=True)
@@ -55,14 +56,10 @@ def trace(
     # While the foot is flat: with_gravity = pivoting velocity + gravity × time − starting velocity.
     weight = ((time_s <= first_until_s) | (time_s >= second_s)).astype(np.float32)
     lever_m = np.array([SENSOR_FORWARD_M, 0, sensor_height_m], np.float32)
-    level, slope, misfit_mps = _fit_line(
-        with_gravity - _apply(attitude, _cross(rate, lever_m)), weight
-    )
+    unexplained = with_gravity - _apply(attitude, _cross(rate, lever_m))
+    drift, gravity, misfit_mps = _fit_drift(unexplained, weight, elapsed_s.astype(np.float32))
 
-    duration_s = (STEPS * step_s)[:, None]
-    gravity = slope / step_s[:, None]
-    travel_m = np.trapezoid(with_gravity, axis=0) * step_s[:, None]
-    travel_m -= level * duration_s + gravity * duration_s**2 / 2
+    travel_m = np.trapezoid(with_gravity - drift, axis=0) * step_s[:, None]
     travel_m -= attitude[-1] @ lever_m - lever_m
 
     vertical = unit(gravity)
@@ -112,14 +109,28 @@ def _attitudes(turned_rad: Floats) -> Floats:
     return attitude
 
 
-def _fit_line(values: Floats, weight: Floats) -> tuple[Floats, Floats, Floats]:
-    """Each stride's straight line over the step number: its start, its slope, and the misfit."""
-    step = np.arange(len(values), dtype=np.float32)[:, None]
-    count = weight.sum(axis=0)
-    middle = (weight * step).sum(axis=0) / count
-    centred = step - middle
-    mean = np.einsum("ts,tsk->sk", weight / count, values)
-    slope = np.einsum("ts,tsk->sk", weight * centred / (weight * centred**2).sum(axis=0), values)
-    left = values - mean - centred[..., None] * slope
-    misfit = np.sqrt(np.einsum("ts,tsk,tsk->s", weight / count, left, left))
-    return mean - slope * middle[:, None], slope, misfit
+def _fit_drift(values: Floats, weight: Floats, time_s: Floats) -> tuple[Floats, Floats, Floats]:
+    """Each stride's fitted curve at every step, its slope, and the misfit.
+
+    Gravity makes the curve a straight line. What is left of the gyroscope's bias bends it, with an
+    effect on the length that grows with the cube of the time: nothing in a brisk stride, and more
+    than the stride itself in one of five seconds. So a bend is fitted, as far as it is plausible.
+    """
+    weight = weight / weight.sum(axis=0)
+
+    def centred(term: Floats) -> Floats:
+        return term - (weight * term).sum(axis=0)
+
+    def coefficient(term: Floats, restraint: float = 0) -> Floats:
+        return np.einsum(
+            "ts,tsk->sk", weight * term / ((weight * term**2).sum(axis=0) + restraint), values
+        )
+
+    line = centred(time_s)
+    bend = centred(line**2)
+    bend -= line * (weight * bend * line).sum(axis=0) / (weight * line**2).sum(axis=0)
+    slope = coefficient(line)
+    curve = np.einsum("ts,tsk->sk", weight, values) + line[..., None] * slope
+    curve += bend[..., None] * coefficient(bend, _BEND_RESTRAINT_S4)
+    left = values - curve
+    return curve, slope, np.sqrt(np.einsum("ts,tsk,tsk->s", weight, left, left))

@@ -13,6 +13,7 @@ TOPICS = {
     "walking": ("Finding the walking", ["resnet_bilstm", "tcn"]),
     "contacts": ("When the foot lands and leaves", ["tcn"]),
     "stride_length": ("Stride length and speed", ["tcn"]),
+    "support": ("The two legs together", ["tcn"]),
     "verdicts": ("Is the change real?", []),
     "joint_angles": ("Joint angles", ["joint_angles"]),
     "stride_parameters": ("Twelve parameters a stride", ["stride_cnn"]),

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from gait_core import pipeline
-from gait_core.arrays import Floats, Side
+from gait_core.arrays import GYRO, Floats, Side
 from gait_core.readers.in_memory import recording_of
 from gait_core.settings import Settings
+from gait_core.simulation.recordings import Wearing, as_sensed
 from gait_core.simulation.virtual_imu import virtual_imu
 from gait_core.simulation.walker import walk
 from models.datasets.foot_reference import foot_strides
@@ -61,7 +62,7 @@ def _captured(rng: np.random.Generator) -> Iterator[pd.DataFrame]:
 
 def _simulated(rng: np.random.Generator) -> Iterator[pd.DataFrame]:
     for _ in range(60):
-        for side, leg in walk(random_gait(rng), 10, rng).items():
+        for side, leg in walk(random_gait(rng), 10, rng, standing_s=4).items():
             truth = leg.strides
             reference = pd.DataFrame(
                 {
@@ -69,7 +70,9 @@ def _simulated(rng: np.random.Generator) -> Iterator[pd.DataFrame]:
                     "length_m": truth["stride_length_m"],
                 }
             )
-            yield _against(_kept(virtual_imu(leg.shank, random_place_m(rng)), side), reference)
+            signal = as_sensed(virtual_imu(leg.shank, random_place_m(rng)), Wearing(), rng)
+            signal[400:-400, GYRO] += rng.normal(0, 0.2, 3)  # a bias that calibration cannot see
+            yield _against(_kept(signal, side), reference)
 
 
 def _rows(groups: dict[str, pd.DataFrame], guess_m: float) -> pd.DataFrame:
@@ -125,7 +128,8 @@ def results(part: Part = "test") -> list[Result]:
             "virtual",
             "Sensors computed anywhere from 6 to 36 cm below the knee, while the method assumes "
             "its default height. The "
-            "walking model includes stiff-kneed and step-to gait, and up to 5.5 s a stride.",
+            "walking model includes stiff-kneed and step-to gait, up to 5.5 s a stride, noise, "
+            "and 0.2 deg/s of gyroscope bias that calibration cannot see.",
             _rows(virtual, guess_m),
         ),
     ]

@@ -27,6 +27,7 @@ class _WithoutMessages(logging.Filter):
 
 @asynccontextmanager
 async def lifespan(app: object) -> AsyncIterator[None]:
+    os.umask(0o077)
     store = Store()
     try:
         Access.load(store.dir).check_address(config.get_option("server.address"))

@@ -1,9 +1,8 @@
 """Uploads and downloads. Each checks the user's rights itself."""
 
 import shutil
-import tempfile
 from collections.abc import Awaitable, Callable
-from pathlib import Path
+from contextlib import ExitStack
 from urllib.parse import unquote
 
 from starlette.background import BackgroundTask
@@ -16,9 +15,8 @@ from gait_core.access import Access, Right, User
 from gait_core.errors import GaitChartError, log_without_data, unexpected
 from gait_core.jobs import uploads
 from gait_core.report import document_for
-from gait_core.store import Store, audit, patients
+from gait_core.store import Store, audit, patients, raw
 from gait_core.store.export import export
-from gait_core.store.files import private_dir
 from pages.server.guard import user_of
 
 Handler = Callable[[Request, Store, User], Awaitable[Response]]
@@ -57,9 +55,13 @@ async def _upload(request: Request, store: Store, user: User) -> Response:
         request.headers.get("x-file-name", "file")
     )  # a header stays out of proxies' logs
     size = _whole_number(request.headers.get("content-length"), "file's size")
-    with uploads.receiving(store, user.name, request.path_params["slot"], name, size) as write:
+    with ExitStack() as stack:
+        write = stack.enter_context(
+            uploads.receiving(store, user.name, request.path_params["slot"], name, size)
+        )
         async for block in request.stream():
             write(block)
+        await run_in_threadpool(stack.close)  # waits for the disk, which would hold up every user
     return PlainTextResponse("Received.")
 
 
@@ -85,24 +87,18 @@ def _tables(deidentified: bool) -> Handler:
     async def handler(request: Request, store: Store, user: User) -> Response:
         kind = "de-identified" if deidentified else "identified"
         audit.record(store, user.name, "exported", f"{kind} tables")
-        folder = Path(tempfile.mkdtemp(dir=private_dir(store.dir / "incoming"), prefix="export-"))
-        try:
-            await run_in_threadpool(
-                export, store, folder / "tables", deidentified, "strides" in request.query_params
+
+        def respond() -> Response:
+            with ExitStack() as stack:
+                tables = stack.enter_context(raw.staged(store, [])) / "tables"
+                export(store, tables, deidentified, "strides" in request.query_params)
+                archive = shutil.make_archive(str(tables), "zip", tables)
+                tidy_up = BackgroundTask(stack.pop_all().close)
+            return FileResponse(
+                archive, filename=f"gaitchart-{kind}.zip", headers=_NO_CACHE, background=tidy_up
             )
-            archive = Path(
-                await run_in_threadpool(
-                    shutil.make_archive, str(folder / "tables"), "zip", folder / "tables"
-                )
-            )
-            archive.chmod(0o600)
-        except BaseException:
-            shutil.rmtree(folder)
-            raise
-        tidy_up = BackgroundTask(shutil.rmtree, folder, ignore_errors=True)
-        return FileResponse(
-            archive, filename=f"gaitchart-{kind}.zip", headers=_NO_CACHE, background=tidy_up
-        )
+
+        return await run_in_threadpool(respond)
 
     return handler
 

@@ -22,7 +22,7 @@ NEVER_READ_BY_THESE_SCREENS = {"strides", "events", "bouts", "patterns", "facts"
 
 
 def fill(store):
-    """Two demo patients with a whole year, copied with new ids."""
+    """The demo patients who have a whole year, copied with new ids."""
     cases = [case for case in CASES if case.visits == YEAR and not case.second_knee]
     demo.build(store, date.today(), lambda *progress: None, cases)
     with store.writing() as db:

@@ -327,6 +327,17 @@ def test_slow_and_feeble_gait_is_still_walking(gait):
     found = of_left(as_sensed(session.signals["left_shank"], Wearing(), rng()))
     assert len(kept(found)) >= 0.8 * len(session.strides.query("side == 'left'"))
     assert value(found, "stride_time") == pytest.approx(gait.stride_time_s, rel=0.04)
+    assert value(found, "stride_length") == pytest.approx(gait.stride_length_m, abs=0.04)
+
+
+def test_a_slow_strides_length_survives_a_bias_that_calibration_cannot_see():
+    gait = SLOW["five seconds a stride"]
+    signal = perform(
+        [Spell("stand", 3), Spell("walk", 60, gait), Spell("stand", 3)], rng()
+    ).signals["left_shank"]
+    signal = as_sensed(signal, Wearing(), rng())
+    signal[400:-400, 3:] += [0.3, -0.3, 0.2]
+    assert value(of_left(signal), "stride_length") == pytest.approx(gait.stride_length_m, abs=0.04)
 
 
 def test_slow_true_strides_among_quick_ones_are_kept():

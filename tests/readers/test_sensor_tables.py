@@ -97,6 +97,7 @@ def test_missing_rows_and_empty_cells_leave_a_gap(tmp_path):
     lines[101:201] = []
     lines[301:311] = [line.rsplit(",", 1)[0] + "," for line in lines[301:311]]
     recording = opened(tmp_path, "\n".join(lines))
+    assert recording.info.incomplete_rows == 10
     assert [round(gap.seconds, 3) for gap in recording.info.gaps] == [1.0, 0.1]
     assert recording.stretches_s[:, 0] == pytest.approx([0, 2.0, 4.1])
 

@@ -86,6 +86,7 @@ def test_a_workbook_keeps_dates_and_displayed_zeros(tmp_path):
         (CLEAN.replace("Müller", '"Müller'), "quote"),
         (CLEAN.replace("name", "pain"), "more than one column is named pain"),
         (CLEAN.replace("patient", "who"), "no column is named patient"),
+        (CLEAN + "Total,,,2.5\n", "line 4 is a row of totals"),
         ("patient,name\n", "header but no rows"),
         (b"PK\x03\x04 not a workbook", "not a readable xlsx"),
     ],

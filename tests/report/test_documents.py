@@ -75,6 +75,15 @@ def test_the_pdf_holds_verdicts_questionnaires_the_lab_and_the_bands_source(clin
         assert squeezed(words) in squeezed(text)
 
 
+def test_what_does_not_beat_a_constant_guess_reaches_no_clinician(clinic):
+    found, _ = load(clinic)
+    assert found.value(found.latest, "double_support").known
+    assert "ouble support" not in " ".join(
+        pages_of(document_for(clinic, found.patient, "chart").content)
+    )
+    assert b"Double support" not in document_for(clinic, found.patient, "fhir").content
+
+
 def test_the_fullest_record_still_fits_two_pages(clinic):
     found, detail = load(clinic)
     last = found.latest

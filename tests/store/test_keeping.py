@@ -228,3 +228,19 @@ def test_the_deidentified_export_holds_no_name_id_or_date(filled, tmp_path):
     assert [word for word in [*SECRETS, "=1+1", "2026-", "1931-"] if word in text] == []
     assert pd.read_csv(tmp_path / "patients.csv")["age_at_surgery"].max() == 90
     assert sorted(pd.read_csv(tmp_path / "visits.csv")["days_from_surgery"]) == [-14, 56]
+
+
+def test_the_users_own_files_in_the_data_directory_are_left_alone(tmp_path, pair):
+    own = [
+        tmp_path / name for name in ("raw/study.cwa", "incoming/monday/a.cwa", "backups/mine.zip")
+    ]
+    for path in own:
+        path.parent.mkdir(parents=True)
+        path.write_text("mine")
+    tmp_path.chmod(0o755)
+    gait_core.import_visit("P1", "3m", pair[0], data_dir=tmp_path)
+    with (store := Store(tmp_path)).reading() as db:
+        patient = patients.require(db, "P1")
+    edits.erase_patient(store, None, patient)
+    assert [path.read_text() for path in own] == ["mine"] * 3
+    assert tmp_path.stat().st_mode & 0o777 == 0o755
