@@ -242,4 +242,5 @@ def _modes() -> None:
         cohort_charts.mode(found, number, SIGNALS[signal][1], own)
         for number in range(1, len(found.shares) + 1)
     )
+    text.heading("The two groups on each mode")
     text.table(sheets.of_mode_groups(modes.compare_groups(found, tables.groups(cohort, by))))

@@ -51,7 +51,14 @@ def label(signals: Sequence[Floats], model: str = "resnet_bilstm") -> list[Ints]
         weighted = networks.run(model, features(windows, lengths)) * _VOTE
         for (i, first), vote in zip(batch, weighted, strict=True):
             votes[i][first : first + LABELS] += vote
-    return [_decide(vote[:count]) for vote, count in zip(votes, counts, strict=True)]
+    # Decided in one go; a repeated row at each end keeps the smoothing within its own signal.
+    padded = [
+        part
+        for vote, count in zip(votes, counts, strict=True)
+        for part in (vote[:1], vote[:count], vote[count - 1 : count])
+    ]
+    labels = _decide(np.concatenate(padded))
+    return [own[1:-1] for own in np.split(labels, np.cumsum(np.add(counts, 2))[:-1])]
 
 
 def _decide(votes: Floats) -> Ints:

@@ -120,7 +120,7 @@ def _on_time_axis(
         "Months from surgery"
         if operated or not recovery.day_zero
         else "Months from the first visit",
-        metric.unit or metric.label,
+        {"°": "Degrees", "": metric.label}.get(metric.unit, metric.unit),
         behind + lines,
         (first, last),
         ticks,

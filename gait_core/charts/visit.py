@@ -30,10 +30,8 @@ from gait_core.outcomes.recovery import Recovery, Visit
 SIGNALS = {
     "swing_rate_dps": ("Shank rotation through the stride", "°/s (forward is up)"),
     "acceleration_g": ("Shank acceleration through the stride", "g"),
-    "knee_flexion_deg": ("Knee flexion through the stride", "°"),
-    "knee_adduction_deg": ("Knee adduction through the stride", "°"),
-    "hip_flexion_deg": ("Hip flexion through the stride", "°"),
-    "ankle_dorsiflexion_deg": ("Ankle dorsiflexion through the stride", "°"),
+    "knee_flexion_deg": ("Knee flexion through the stride", "Degrees"),
+    "knee_adduction_deg": ("Knee adduction through the stride", "Degrees"),
 }
 _PLACE = {"free_living": "at home", "lab": "in the lab", "motion_capture": "by cameras"}
 _SHADES = [["#F7D2B5", "#F0AE7A", "#E58640", OPERATED], ["#C5E0F1", "#93C6E6", "#5FAAD9", OTHER]]

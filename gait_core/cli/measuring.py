@@ -12,6 +12,7 @@ from typer import Argument, Option
 
 from gait_core.cli import options as o
 from gait_core.errors import GaitChartError, NeedsConfirmation
+from gait_core.second_process import warm_up_for
 
 
 def inspect(
@@ -56,6 +57,7 @@ def analyze(
     rate: o.Rate = None,
 ) -> None:
     """Measure a recording and write tables. No database is used."""
+    warm_up_for([left, right])
     from gait_core import api
 
     settings = api.make_settings(
@@ -108,6 +110,7 @@ def import_visit(
     data_dir: o.DataDir = None,
 ) -> None:
     """Analyse a visit and store it. An unknown patient is created."""
+    warm_up_for([left, right])
     from gait_core import api
 
     settings = api.make_settings(

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from gait_core import networks
-from gait_core.arrays import GRAVITY_MPS2, Floats
+from gait_core.arrays import GRAVITY_MPS2, Floats, Ints
 from gait_core.events.contacts import Contacts, refine_peak
 
 NETWORK_HZ = 50
@@ -47,27 +47,30 @@ def detect(bouts: Sequence[Floats], model: str = "tcn") -> list[Contacts]:
             0, REACH:-REACH
         ]
         likelihood[at : at + len(output)] = output
+    for start, piece in zip(starts, pieces, strict=False):
+        likelihood[start + len(piece) : start + len(piece) + REACH] = 0
+    by_kind = [
+        np.split(index, index.searchsorted(starts[1:-1] - 1))
+        for index in _peaks(likelihood, starts)
+    ]
     return [
-        _contacts(likelihood[start : start + len(piece)])
-        for start, piece in zip(starts, pieces, strict=False)
+        Contacts((initial - start) / NETWORK_HZ, (final - start) / NETWORK_HZ)
+        for start, initial, final in zip(starts, *by_kind, strict=False)
     ]
 
 
-def _contacts(likelihood: Floats) -> Contacts:
+def _peaks(likelihood: Floats, starts: Ints) -> list[Floats]:
+    """The initial and the final contacts, as fractional sample numbers."""
+    by_kind = np.ascontiguousarray(likelihood.T)
     apart = 2 * round(PEAKS_APART_S * NETWORK_HZ) + 1
-    is_peak = (likelihood >= maximum_filter1d(likelihood, apart, axis=0)) & (
-        likelihood > LOWEST_PEAK
+    index, kind = np.nonzero(
+        ((by_kind >= maximum_filter1d(by_kind, apart)) & (by_kind > LOWEST_PEAK)).T
     )
-    index, kind = np.nonzero(is_peak)
     # The kinds alternate. Of two alike in a row, a much weaker one is a false alarm; two strong
     # ones have a missed contact between them, and the stride table will say so.
-    height = likelihood[index, kind]
-    twin = kind[1:] == kind[:-1]
+    height = by_kind[kind, index]
+    twin = (kind[1:] == kind[:-1]) & (np.diff(starts.searchsorted(index, side="right")) == 0)
     false_alarm = np.zeros(len(index), bool)
     false_alarm[1:] |= twin & (height[1:] <= height[:-1]) & (height[1:] < 0.5)
     false_alarm[:-1] |= twin & (height[:-1] < height[1:]) & (height[:-1] < 0.5)
-    initial_s, final_s = (
-        refine_peak(likelihood[:, k], index[(kind == k) & ~false_alarm]) / NETWORK_HZ
-        for k in (0, 1)
-    )
-    return Contacts(initial_s, final_s)
+    return [refine_peak(by_kind[k], index[(kind == k) & ~false_alarm]) for k in (0, 1)]

@@ -108,7 +108,7 @@ def _add_patient(
 ) -> None:
     operated = today - timedelta(days=case.days_since_surgery)
     born = operated - timedelta(days=int(rng.uniform(56, 81) * 365.25))
-    patient = patients.add(db, code, case.name, born, str(rng.choice(["female", "male"])))
+    patient = patients.add(db, code, case.name, born, ("female", "male")[int(code[-1]) % 2])
     surgeon = f"Simulated surgeon {'AB'[case.side == 'right']}"
     surgery = patients.add_surgery(db, patient.patient_id, case.side, operated, surgeon)
     answers = []

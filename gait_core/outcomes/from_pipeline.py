@@ -17,10 +17,10 @@ from gait_core.outcomes.week import LegWeek, Week
 from gait_core.pipeline import checks
 from gait_core.pipeline.movement_quality import ANGLES, Findings, measure_quality
 from gait_core.pipeline.result import Leg, Measurement
-from gait_core.pipeline.side_by_side import second_process
 from gait_core.pipeline.waveforms import mean_waveform
 from gait_core.readers import Source, open_recording
 from gait_core.readers.recording import Recording
+from gait_core.second_process import warm_up_for
 from gait_core.settings import Settings
 from gait_core.signals.companions import Companion
 from gait_core.signals.movement import intersect
@@ -35,13 +35,8 @@ def site_words(site: str) -> str:
 
 def open_all(files: Mapping[str, Source], workers: int = 2) -> dict[str, Recording]:
     """Open each site's file, and refuse one file given for two sites."""
-    sizes = [
-        source.path.stat().st_size
-        for site, source in files.items()
-        if site in SHANKS and source.path.is_file()
-    ]
-    if workers > 1 and len(sizes) == 2 and min(sizes) > 2**27:
-        second_process()  # loads while the files are scanned
+    if workers > 1:
+        warm_up_for([files[site].path for site in SHANKS if site in files])
     with ThreadPoolExecutor(workers) as pool:
         opened = dict(zip(files, pool.map(open_recording, files.values(), files), strict=True))
     seen: dict[tuple[str, str | None], str] = {}

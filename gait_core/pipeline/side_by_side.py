@@ -1,44 +1,20 @@
 """Run a stage on both legs at once."""
 
-import os
 from collections.abc import Callable, Mapping
-from concurrent.futures import Executor
 from typing import Any, TypeVar
 
 from gait_core.arrays import Side
 from gait_core.readers.cwa import CwaSamples
 from gait_core.readers.recording import Recording
-from gait_core.resources import MODELS
+from gait_core.second_process import second_process
 
 Progress = Callable[[str, float], None]  # what is being done, and the share of all that is done
 WORTH_A_PROCESS_SAMPLES = 4_000_000  # half a day; starting one takes a second
-_IDLE_S = 30  # after which the process ends by itself, also if we were killed
 T = TypeVar("T")
 
 
 def _unheard(share: float) -> None:
     pass
-
-
-def _load() -> None:
-    import onnxruntime  # noqa: F401
-
-
-def second_process() -> Executor:
-    """Started on first use. Threads would be simpler, but take as long as one leg after the other.
-
-    Unlike multiprocessing, loky does not run the caller's main script again.
-    """
-    import loky
-
-    # Other variables make loky start a new process, so it always sees the models that we see.
-    environment = {
-        "OPENBLAS_NUM_THREADS": "1",
-        "GAITCHART_MODEL_DIR": os.environ.get("GAITCHART_MODEL_DIR", str(MODELS)),
-    }
-    executor = loky.get_reusable_executor(1, timeout=_IDLE_S, env=environment)
-    executor.submit(_load)
-    return executor
 
 
 class SideBySide:

@@ -45,6 +45,7 @@ def show(recovery: Recovery, visit: Visit) -> None:
             visit_charts.waveforms(surgery, detail.waveforms, signal, setting)
             for signal in visit_charts.SIGNALS
         )
+        text.small(story.knee_error_sentence(visit) if setting != "motion_capture" else "")
 
     if visit.summary:
         st.subheader("The week", anchor=False)

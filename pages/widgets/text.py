@@ -31,7 +31,7 @@ STYLE = """<style>
 .gc-table { border-collapse: collapse; width: 100%; font-size: 0.92rem; font-variant-numeric: tabular-nums; }
 .gc-table th, .gc-table td { padding: 0.3rem 0.6rem; text-align: right; border-bottom: 1px solid #8C8C8C40; }
 .gc-table .gc-left { text-align: left; }
-.gc-cards { display: grid; gap: 0.7rem; grid-template-columns: repeat(auto-fit, minmax(200px, 1fr)); }
+.gc-cards { display: grid; gap: 0.7rem; grid-template-columns: repeat(auto-fit, minmax(160px, 1fr)); }
 .gc-card { border: 1px solid #8C8C8C55; border-radius: 0.5rem; padding: 0.6rem 0.9rem;
   display: grid; grid-template-rows: subgrid; grid-row: span 3; gap: 0.1rem; }
 .gc-number { font-size: 1.7rem; font-weight: 600; }
