@@ -5,6 +5,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -31,9 +32,11 @@ def staged(store: Store, files: Iterable[tuple[Source, str]]) -> Iterator[Path]:
         lock = FileLock(folder / "lock", mode=0o600, thread_local=False)
         lock.acquire()
     try:
-        with disk_errors(store.dir):
-            for source, sha256 in files:
-                _stage(store, source, sha256, folder / sha256)
+        by_hash = {sha256: source for source, sha256 in files}
+        with disk_errors(store.dir), ThreadPoolExecutor(2) as pool:
+            copies = [pool.submit(_stage, store, by_hash[h], h, folder / h) for h in by_hash]
+            for copy in copies:
+                copy.result()
         yield folder
     finally:
         lock.release()
@@ -41,8 +44,6 @@ def staged(store: Store, files: Iterable[tuple[Source, str]]) -> Iterator[Path]:
 
 
 def _stage(store: Store, source: Source, sha256: str, target: Path) -> None:
-    if target.exists():
-        return
     if source.path.resolve().is_relative_to(store.dir / "jobs"):  # an upload: ours, and unchanging
         try:
             os.link(source.path, target)

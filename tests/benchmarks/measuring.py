@@ -1,9 +1,11 @@
 """What the benchmarks share. They are scripts, not tests: docs/performance.md has the commands."""
 
+import os
 import subprocess
 import sys
 import time
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
 import psutil
@@ -17,14 +19,13 @@ def cost(command):
     process = psutil.Popen(
         list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     )
-    while process.poll() is None:
+    for tick in count():
+        if process.poll() is not None:
+            break
         with suppress(psutil.Error):
-            peak = max(
-                peak,
-                sum(
-                    each.memory_info().rss for each in [process, *process.children(recursive=True)]
-                ),
-            )
+            if tick % 10 == 0:  # listing them takes time from what is being measured
+                family = [process, *process.children(recursive=True)]
+            peak = max(peak, sum(each.memory_info().rss for each in family))
         time.sleep(0.05)
     assert process.returncode == 0, command
     return time.perf_counter() - began, peak / 1e9
@@ -50,8 +51,15 @@ def week(folder: Path, days=7, walker="pp05", seed=0) -> Path:
             ],
             check=True,
         )
-    for name in ("left.cwa", "right.cwa"):  # so that nobody pays for a cold disk
-        with (own / name).open("rb") as file:
+    return own
+
+
+def warmed(folder: Path) -> list[Path]:
+    """The week's two files, just read, so that nobody pays for a cold disk."""
+    files = [folder / "left.cwa", folder / "right.cwa"]
+    os.sync()
+    for path in files:
+        with path.open("rb") as file:
             while file.read(2**24):
                 pass
-    return own
+    return files

@@ -8,23 +8,23 @@ from pathlib import Path
 
 import pandas as pd
 
-from tests.benchmarks.measuring import cost, week
+from tests.benchmarks.measuring import cost, warmed, week
 
 PEER = "import sys, skdh\nfor file in sys.argv[1:]: skdh.io.ReadCwa().predict(file=file)"
+ROUNDS = 3
 OTHER_WEEKS = [(1, "pp05", 0), (10, "pp05", 0), (7, "pp03", 1), (3, "pp10", 2), (3, "pp11", 3)]
 
 
 def ours(folder, *command):
-    files = ["--left", folder / "left.cwa", "--right", folder / "right.cwa"]
-    return cost(
-        [
-            sys.executable,
-            "-m",
-            "gait_core",
-            *(command or ["analyze", "--out", folder / "out"]),
-            *files,
-        ]
-    )
+    left, right = warmed(folder)
+    command = command or ["analyze", "--out", folder / "out"]
+    return cost([sys.executable, "-m", "gait_core", *command, "--left", left, "--right", right])
+
+
+def summed_up(runs):
+    """(name, seconds, GB) rows as each name's median and range of time, and its highest memory."""
+    by_name = pd.DataFrame(runs, columns=["name", "seconds", "GB"]).groupby("name", sort=False)
+    return by_name["seconds"].agg(["median", "min", "max"]).assign(GB=by_name["GB"].max())
 
 
 def errors(folder):
@@ -60,28 +60,23 @@ def main():
     args = parser.parse_args()
 
     folder = week(args.folder)
-    shutil.rmtree(store := folder / "store", ignore_errors=True)
-    runs = {
-        "scikit-digital-health, reading only": cost(
-            [args.peer_python, "-c", PEER, folder / "left.cwa", folder / "right.cwa"]
-        ),
-        "gaitchart analyze": ours(folder),
-        "gaitchart import": ours(
-            folder, "import", "--patient", "W001", "--visit", "preop", "--data-dir", store
-        ),
-    }
-    table = pd.DataFrame(runs, index=["seconds", "GB"]).T
-    print(table.assign(ratio=table["seconds"] / table["seconds"].iloc[0]).round(2), end="\n\n")
-    print(f"The import's database: {(store / 'gaitchart.duckdb').stat().st_size / 1e6:.1f} MB\n")
+    store, runs = folder / "store", []
+    importing = ["import", "--patient", "W001", "--visit", "preop", "--data-dir", store]
+    for _ in range(ROUNDS):  # in turns, since a shared machine's speed wanders
+        shutil.rmtree(store, ignore_errors=True)
+        peer = cost([args.peer_python, "-c", PEER, *warmed(folder)])
+        runs.append(("scikit-digital-health, reading only", *peer))
+        runs.append(("gaitchart analyze", *ours(folder)))
+        runs.append(("gaitchart import", *ours(folder, *importing)))
+    table = summed_up(runs)
+    print(table.assign(ratio=table["median"] / table["median"].iloc[0]).round(2).to_string())
+    print(f"\nThe import's database: {(store / 'gaitchart.duckdb').stat().st_size / 1e6:.1f} MB\n")
     shutil.rmtree(store)
 
-    rows = {
-        folder.name: dict(zip(table.columns, runs["gaitchart analyze"], strict=True))
-        | errors(folder)
-    }
-    for other in (week(args.folder, *each) for each in (OTHER_WEEKS if args.all else [])):
-        rows[other.name] = dict(zip(table.columns, ours(other), strict=True)) | errors(other)
-    print(pd.DataFrame(rows).T.astype(float).round(3).to_string())
+    weeks = [folder, *(week(args.folder, *each) for each in (OTHER_WEEKS if args.all else []))]
+    table = summed_up([(each.name, *ours(each)) for _ in range(ROUNDS) for each in weeks])
+    found = pd.DataFrame({each.name: errors(each) for each in weeks}).T.astype(float)
+    print(table.join(found).round(3).to_string())
 
 
 if __name__ == "__main__":
