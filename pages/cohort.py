@@ -64,10 +64,7 @@ def _enough() -> Iterator[None]:
 
 
 def _cohort(metrics: Sequence[str], settings: Sequence[str]) -> list[Recovery]:
-    with session.store().reading() as db:
-        recoveries, who = tables.independent(
-            records.clinic(db, metrics, [*settings, QUESTIONNAIRE])
-        )
+    recoveries, who = tables.independent(session.clinic(metrics, [*settings, QUESTIONNAIRE]))
     text.small(who)
     return recoveries
 

@@ -3,15 +3,13 @@
 import streamlit as st
 
 from gait_core.jobs import edits
-from gait_core.store import records
 from pages.widgets import forms, lists, session, text
 
 
 def show() -> None:
     text.title("Patients")
     session.viewed("patient list")
-    with session.store().reading() as db:
-        recoveries = sorted(records.clinic(db, [], []), key=lambda each: each.patient.code.lower())
+    recoveries = sorted(session.clinic([], []), key=lambda each: each.patient.code.lower())
     if recoveries:
         chosen = lists.filters(recoveries, searchable=True)
         text.small(

@@ -8,7 +8,6 @@ from gait_core.charts import recovery as recovery_charts
 from gait_core.outcomes import bands, story, worklist
 from gait_core.outcomes.catalogue import HEADLINE, MAIN, METRICS, SETTINGS, in_group
 from gait_core.outcomes.recovery import HOME, Recovery
-from gait_core.store import records
 from pages.patient_tabs import comparison, details, movement, notes, scores
 from pages.widgets import charts, session, text
 
@@ -88,8 +87,7 @@ def _trajectories(recovery: Recovery) -> None:
     )
     keys = [*more, *MAIN]
     if own_cohort:
-        with session.store().reading() as db:
-            clinic = bands.comparable(records.clinic(db, keys, [setting]), recovery)
+        clinic = bands.comparable(session.clinic(keys, [setting]), recovery)
         band = {
             key: bands.clinic(clinic, key, setting) if recovery.surgery.surgery_date else None
             for key in keys

@@ -7,15 +7,13 @@ import streamlit as st
 
 from gait_core.jobs import queue
 from gait_core.outcomes import worklist
-from gait_core.store import records
 from pages.widgets import lists, session, text
 
 
 def show() -> None:
     text.title("Worklist", "Patients who may need a look, the most pressing first.")
     session.viewed("worklist")
-    with session.store().reading() as db:
-        recoveries = records.clinic(db, worklist.METRICS_NEEDED, worklist.SETTINGS_NEEDED)
+    recoveries = session.clinic(worklist.METRICS_NEEDED, worklist.SETTINGS_NEEDED)
     if not recoveries:
         lists.nobody_yet()
         return

@@ -2,8 +2,9 @@
 
 import os
 import shutil
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import time
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from gait_core.store.files import FULL, disk_errors, private_dir, sync_dir
 
 MIGRATIONS = Path(__file__).parent / "migrations"
 LONGEST_WAIT_S = 600
+_COARSEST_FILE_TIME_S = 2.0
 _CONFIG: dict[str, Any] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
@@ -129,6 +131,17 @@ class Store:
                 connection.begin()
                 yield Database(connection)  # closing without a commit rolls back
                 connection.commit()
+
+    def revision(self) -> Hashable:
+        """Equal values mean that nothing was written in between. It does not wait for the lock."""
+        marks = []
+        for path in (self.path, self.path.with_suffix(".duckdb.wal")):
+            with suppress(OSError):
+                file = path.stat()
+                if time.time() - file.st_mtime < _COARSEST_FILE_TIME_S:
+                    return object()  # another write could still leave the same time
+                marks.append((file.st_ino, file.st_size, file.st_mtime_ns))
+        return tuple(marks)
 
     def bring_up_to_date(self) -> None:
         """The caller holds the lock."""

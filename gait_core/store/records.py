@@ -2,8 +2,9 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
@@ -13,7 +14,7 @@ from gait_core.outcomes.lab_metrics import pooled_waveforms
 from gait_core.outcomes.patient import Patient, Surgery
 from gait_core.outcomes.recovery import Answer, Recovery, Visit
 from gait_core.store import visits as visit_tables
-from gait_core.store.database import Database, among, is_simulated
+from gait_core.store.database import Database, Store, among, is_simulated
 
 
 def values_sql(
@@ -47,6 +48,21 @@ def clinic(db: Database, metrics: Sequence[str], settings: Sequence[str]) -> lis
         "list_contains(?, metric) AND list_contains(?, setting) AND side IN ('both', operated_side)"
     )
     return _load(db, None, wanted, [list(metrics), list(settings)], "questionnaire" in settings)
+
+
+def remembered_clinic(
+    store: Store, metrics: Sequence[str], settings: Sequence[str]
+) -> Sequence[Recovery]:
+    """`clinic`, read again only after a write, since a screen asks at every click."""
+    return _remembered(store, store.revision(), tuple(metrics), tuple(settings))
+
+
+@lru_cache(4)
+def _remembered(
+    store: Store, revision: Hashable, metrics: tuple[str, ...], settings: tuple[str, ...]
+) -> Sequence[Recovery]:
+    with store.reading() as db:
+        return tuple(clinic(db, metrics, settings))
 
 
 def _load(

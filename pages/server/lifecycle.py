@@ -1,5 +1,6 @@
 """Starting the server, and what it does with an error."""
 
+import gc
 import importlib
 import logging
 import os
@@ -36,6 +37,9 @@ async def lifespan(app: object) -> AsyncIterator[None]:
         os._exit(2)  # an exception here would print a page of traceback over the message
     config.set_option("browser.gatherUsageStats", False)  # whatever another config file says
     logging.getLogger("streamlit.error_util").addFilter(_WithoutMessages())
+    # A large clinic's worklist makes 100,000 small objects. Looking for cycles after every 700, as
+    # Python does by default, takes a third of its time.
+    gc.set_threshold(50_000)
     uploads.clear(store)
     queue.start_runner(store)
     threading.Thread(target=importlib.import_module, args=["scipy.special"], daemon=True).start()

@@ -1,6 +1,6 @@
 """Who is looking, at which patient, and the way to other screens."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
@@ -22,6 +22,10 @@ def store() -> Store:
 @st.cache_resource(show_spinner=False)
 def is_simulated() -> bool:
     return store().is_simulated
+
+
+def clinic(metrics: Sequence[str], settings: Sequence[str]) -> Sequence[Recovery]:
+    return records.remembered_clinic(store(), metrics, settings)
 
 
 def signed_in() -> User | None:

@@ -6,6 +6,7 @@ The peer is the Export screen, which reads nothing: what Streamlit and the brows
 import statistics
 import tempfile
 import time
+from collections import defaultdict
 from datetime import date
 from pathlib import Path
 
@@ -67,23 +68,17 @@ def main():
         store = Store(Path(folder) / "clinic")
         print("{} patients, {} visits".format(*fill(store)))
         page = playwright.chromium.launch(executable_path=chromium_path(), args=QUIET).new_page()
-        taken = {
-            name: []
-            for name in (
-                "empty screen",
-                "worklist",
-                "patient page, text",
-                "patient page, charts",
-                "PDF",
-            )
-        }
+        taken = defaultdict(list)
         with serving(store.dir) as url:
             visit(page, url, "knees meet")
             for number in range(2 * ROUNDS):
+                if number % 2:
+                    store.path.touch()
+                    page.wait_for_timeout(2500)
                 taken["empty screen"].append(
                     seconds_until(page, "Export", ["p", "Pseudonyms replace"])
                 )
-                taken["worklist"].append(
+                taken["worklist, first after a write" if number % 2 else "worklist"].append(
                     seconds_until(page, "Worklist", ["p", "knees meet"], ["summary", "The rules"])
                 )
                 if number % 2:
