@@ -77,4 +77,6 @@ def unit(vectors: Floats) -> Floats:
 
 
 def magnitude(vectors: Floats) -> Floats:
+    if vectors.shape[-1] == 3:  # numpy is slow along so short an axis
+        return np.sqrt(vectors[..., 0] ** 2 + vectors[..., 1] ** 2 + vectors[..., 2] ** 2)
     return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))

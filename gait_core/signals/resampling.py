@@ -11,6 +11,7 @@ from gait_core.signals.calibration import Calibration
 
 RATE_HZ = 100  # of everything measured within a stride
 _PIECE_SAMPLES = 100_000  # a long span is read piece by piece, to bound memory
+_CACHED_SAMPLES = 2048  # few enough to stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -112,17 +113,16 @@ def _box_average(signal: Floats, index: Floats, width: float) -> Floats:
 
 def _cubic(signal: Floats, index: Floats) -> Floats:
     """Catmull-Rom interpolation; a straight line would shave the peaks that we measure."""
-    whole = np.floor(index).astype(int)
-    t = (index - whole).astype(np.float32)
-    rest = 1 - t
-    weights = np.stack(
-        [
-            -0.5 * t * rest * rest,
-            1 + t * t * (1.5 * t - 2.5),
-            1 + rest * rest * (1.5 * rest - 2.5),
-            -0.5 * rest * t * t,
-        ],
-        axis=1,
-    )
-    neighbours = signal.take(whole[:, None] + np.arange(-1, 3), axis=0, mode="clip")
-    return (weights[:, None, :] @ neighbours)[:, 0].astype(np.float32, copy=False)
+    out = np.empty((len(index), signal.shape[1]), np.float32)
+    for at in range(0, len(index), _CACHED_SAMPLES):
+        wanted = index[at : at + _CACHED_SAMPLES]
+        whole = np.floor(wanted).astype(int)
+        before, left, right, after = (
+            signal.take(whole + step, axis=0, mode="clip") for step in (-1, 0, 1, 2)
+        )
+        t = np.repeat((wanted - whole).astype(np.float32), signal.shape[1]).reshape(left.shape)
+        slope = right - left
+        bend_in, bend_out = left - before - slope, after - right - slope
+        bend = 0.5 * (1 - t) * (bend_in - t * (bend_in + bend_out))
+        out[at : at + len(wanted)] = left + t * (slope + bend)
+    return out

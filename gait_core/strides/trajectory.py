@@ -42,8 +42,10 @@ def trace(
     # From here on the first axis is time, the second the stride and the last x, y and z.
     elapsed_s = np.arange(STEPS + 1)[:, None] * step_s
     time_s = first_s + elapsed_s
-    area = np.vstack([np.zeros(6), np.cumsum(body_signal, axis=0, dtype=float)]) / RATE_HZ
-    change = np.diff(_rows_at(area, time_s * RATE_HZ + 0.5), axis=0).astype(np.float32)
+    area = np.zeros((len(body_signal) + 1, 6))
+    area[1:] = body_signal
+    np.cumsum(area, axis=0, out=area)
+    change = np.diff(_rows_at(area, time_s * RATE_HZ + 0.5), axis=0).astype(np.float32) / RATE_HZ
     turned = np.radians(change[..., GYRO])
     padded = np.concatenate([turned[:1], turned, turned[-1:]])
     rate = (padded[1:] + padded[:-1]) / (2 * step_s[:, None]).astype(np.float32)
@@ -85,7 +87,9 @@ def _cross(a: Floats, b: Floats) -> Floats:
 
 
 def _apply(matrices: Floats, vectors: Floats) -> Floats:
-    return np.einsum("...ij,...j->...i", matrices, vectors)
+    x, y, z = np.moveaxis(vectors, -1, 0)
+    rows = np.moveaxis(matrices, (-2, -1), (0, 1))
+    return np.stack([row[0] * x + row[1] * y + row[2] * z for row in rows], axis=-1)
 
 
 def _attitudes(turned_rad: Floats) -> Floats:
@@ -100,13 +104,13 @@ def _attitudes(turned_rad: Floats) -> Floats:
             *(x * y * rest + z * sin, cos + y * y * rest, y * z * rest - x * sin),
             *(x * z * rest - y * sin, y * z * rest + x * sin, cos + z * z * rest),
         ],
-        axis=-1,
-    ).reshape(*angle.shape, 3, 3)
+        axis=1,
+    ).reshape(len(angle), 3, 3, -1)  # with the strides last, the products are much quicker
     attitude = np.empty((len(steps) + 1, *steps.shape[1:]), np.float32)
-    attitude[0] = np.eye(3)
+    attitude[0] = np.eye(3)[..., None]
     for at, step in enumerate(steps):
-        np.matmul(attitude[at], step, out=attitude[at + 1])
-    return attitude
+        np.einsum("ijs,jks->iks", attitude[at], step, out=attitude[at + 1])
+    return np.moveaxis(attitude, -1, 1)
 
 
 def _fit_drift(values: Floats, weight: Floats, time_s: Floats) -> tuple[Floats, Floats, Floats]:

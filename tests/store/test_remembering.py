@@ -8,7 +8,10 @@ from gait_core.store import Store, records
 
 def add(store, code):
     edits.add_patient(
-        Store(store.dir), None, Patient(0, code, "", "", None, None), Surgery(0, 0, "left", None, None)
+        Store(store.dir),
+        None,
+        Patient(0, code, "", "", None, None),
+        Surgery(0, 0, "left", None, ""),
     )
 
 
