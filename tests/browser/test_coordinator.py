@@ -235,7 +235,9 @@ def test_files_on_the_wrong_sides_are_questioned(url, new_page, tmp_path):
     left, right = write_pair(tmp_path, seed=21, subject="W1", seconds=6)
     page = new_page()
     visit(page, f"{url}/add", "1. The patient")
-    if page.get_by_text("Already stored").count():
+    choice = page.get_by_text("Already stored")  # offered once another test has stored a patient
+    expect(choice.or_(page.get_by_label("Patient id", exact=True))).to_be_visible()
+    if choice.count():
         page.get_by_role("radiogroup").get_by_text("New").click()
     type_in(page, "Patient id", "W1")
     choose(page, "Visit", "3 months")
