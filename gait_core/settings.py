@@ -1,6 +1,7 @@
 """Everything about an analysis that can be chosen, and the named presets."""
 
 from dataclasses import dataclass, replace
+from math import inf
 from typing import Any, Literal
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -32,8 +33,12 @@ class Settings:
         _check("contact method", self.events, EVENT_METHODS)
         if not 0.02 <= self.sensor_height_m <= 0.6:
             raise GaitChartError("The sensor's height above the ankle is in metres, 0.02 to 0.6.")
-        if self.lab_window_s and not 0 <= self.lab_window_s[0] <= self.lab_window_s[1]:
-            raise GaitChartError("The lab window must end after it starts.")
+        if not 0 <= self.cut_point_mg < inf:
+            raise GaitChartError("The cut point is in mg, from 0 upwards.")
+        if self.lab_window_s and not 0 <= self.lab_window_s[0] <= self.lab_window_s[1] < inf:
+            raise GaitChartError(
+                "The lab window is two times in seconds, and must end after it starts."
+            )
         for zone in filter(None, (self.time_zone, self.setup_time_zone)):
             try:
                 ZoneInfo(zone)

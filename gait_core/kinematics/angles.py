@@ -8,7 +8,7 @@ import numpy as np
 from gait_core.arrays import Floats, Side
 from gait_core.kinematics.angle_network import SAGITTAL, features, predict_deg
 from gait_core.kinematics.familiarity import why_unfamiliar
-from gait_core.kinematics.segments import aligned, pitch_deg
+from gait_core.kinematics.segments import aligned, pitch_deg, why_misplaced
 from gait_core.signals.resampling import RATE_HZ
 
 KneeSource: TypeAlias = Literal["network", "fusion"]
@@ -41,7 +41,8 @@ def estimate_angles(
     degrees = dict(zip(SAGITTAL, predicted.T, strict=False))
     if thigh is not None:
         degrees["knee_flexion_deg"] = _fused_knee_deg(shank, thigh, degrees["knee_flexion_deg"])
-    return Angles(degrees, source, why_unfamiliar(shank, thigh, foot))
+    why = why_misplaced(shank, thigh, foot) or why_unfamiliar(shank, thigh, foot)
+    return Angles(degrees, source, why)
 
 
 def _why_unusable(signals: list[Floats]) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 from vqf import offlineVQF
 
-from gait_core.arrays import ACC, GYRO, Floats, Side
+from gait_core.arrays import ACC, GYRO, Floats, Side, magnitude
 from gait_core.signals.body_frame import estimate_axes, rotation_from, swing_rate_dps, to_body_frame
 from gait_core.signals.resampling import RATE_HZ
 
@@ -33,6 +33,29 @@ def coupling(signal: Floats, segment: Segment, shank: Floats) -> float:
     if segment == "thigh":  # it leads the shank, by up to a quarter of a cycle
         expected = _standardised(expected - _standardised(integral(expected)))
     return float(np.mean(expected * _standardised(swing_rate_dps(signal))))
+
+
+def why_misplaced(shank: Floats, thigh: Floats | None, foot: Floats | None) -> str:
+    """Empty unless a sensor moves as another segment does.
+
+    In real walking a thigh turns at 0.5 to 0.7 of the shank's rate, and 1.0 with a locked knee. A
+    foot turns at 1.0 to 1.6, and unlike that thigh it rests while the shank rolls over it.
+    """
+    shank_dps = magnitude(shank[:, GYRO]) + 1e-6
+
+    def of_shank(signal: Floats) -> tuple[float, float]:
+        rate_dps = magnitude(signal[:, GYRO])
+        shares = (rate_dps / shank_dps)[shank_dps >= min(30, shank_dps.max())]
+        overall = np.linalg.norm(rate_dps) / np.linalg.norm(shank_dps)
+        return float(overall), float(np.quantile(shares, 0.15))
+
+    if thigh is not None:
+        overall, at_its_least = of_shank(thigh)
+        if overall > 1.1 or (overall > 0.95 and at_its_least < 0.5):
+            return "The thigh sensor moves like a foot or a shank. Check where it was worn."
+    if foot is not None and of_shank(foot)[0] < 0.75:
+        return "The foot sensor moves too little for a foot. Check where it was worn."
+    return ""
 
 
 def _standardised(values: Floats) -> Floats:

@@ -20,10 +20,11 @@ from gait_core.settings import Settings
 from gait_core.signals import clocks
 from gait_core.signals.clocks import ClockMatch
 from gait_core.strides import outliers
-from gait_core.strides.pairing import PAIRED_COLUMNS, pair
+from gait_core.strides.pairing import PAIRED_COLUMNS, are_copies, pair
 from gait_core.version import __version__
 
 BOUT_BREAK_S = 3.0  # Mobilise-D
+CONTACT_ERROR_S = 0.05  # about the worst detector's
 
 
 def run(
@@ -35,6 +36,8 @@ def run(
     shanks = {side: shanks[side] for side in SIDES if side in shanks}
     for recording in shanks.values():
         checks.require_usable_shank(recording)
+    if not settings.setup_time_zone and all(each.info.in_utc for each in shanks.values()):
+        settings = replace(settings, setup_time_zone="UTC")
     each_leg = SideBySide(shanks, progress, workers)
 
     recordings = {side: (side, recording, settings) for side, recording in shanks.items()}
@@ -50,6 +53,8 @@ def run(
         side: _judged(surveys[side], walking[side], _on(side, lab_s, match or rough), settings)
         for side in shanks
     }
+    if settings.lab_window_s and lab_s is not None:
+        checks.require_lab_strides(list(legs.values()), settings.lab_window_s)
     if match:
         legs = _paired(legs, match)
     notices = [notice for leg in legs.values() for notice in checks.leg_notices(leg)]
@@ -90,14 +95,16 @@ def _on(side: Side, left_s: Floats | None, match: ClockMatch | None) -> Floats |
 def _match_clocks(
     surveys: dict[Side, Survey], walking: dict[Side, Walking], rough: ClockMatch
 ) -> ClockMatch | None:
-    if rough.exact:
-        return rough
     left, right = (walking[side].strides.table.dropna(subset="final_contact_s") for side in surveys)
-    match = clocks.match_strides(
-        ((left["start_s"] + left["final_contact_s"]) / 2).to_numpy(),
-        ((right["final_contact_s"] + right["end_s"]) / 2).to_numpy(),
-        rough.offset_s,
-    )
+    if are_copies(left, right):
+        return None
+    stance_s = ((left["start_s"] + left["final_contact_s"]) / 2).to_numpy()
+    swing_s = ((right["final_contact_s"] + right["end_s"]) / 2).to_numpy()
+    if rough.exact:  # unless two exports were merely cropped to one length
+        slack_s = (left["stance_time_s"].median() - right["swing_time_s"].median()) / 2
+        if clocks.strides_allow_no_offset(stance_s, swing_s, max(slack_s, 0) + CONTACT_ERROR_S):
+            return rough
+    match = clocks.match_strides(stance_s, swing_s, rough.offset_s)
     if match is None:
         return None
     activities = surveys["left"].activities
@@ -163,7 +170,7 @@ def _visit_notices(
             Notice(
                 "legs_not_paired",
                 "The two files' strides never fall in step, so the legs were not compared. "
-                "Check that both are from the same person and the same week.",
+                "Check that they are the two legs of one person, recorded at the same time.",
             )
         )
     if walked and lab_s is None and settings.lab_window_s is None:

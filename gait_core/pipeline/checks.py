@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from gait_core.errors import Notice, UnusableFile
+from gait_core.errors import GaitChartError, Notice, UnusableFile
 from gait_core.pipeline.result import Leg
 from gait_core.readers.recording import Glance, Recording, RecordingInfo
 
@@ -30,6 +30,14 @@ def require_usable_shank(recording: Recording) -> None:
         )
     if len(recording.stretches) == 0:
         raise UnusableFile(info.name, "it holds only the sensor's unusable start-up samples.")
+
+
+def require_lab_strides(legs: list[Leg], window_s: tuple[float, float]) -> None:
+    if not any((leg.strides["setting"] == "lab").any() for leg in legs):
+        raise GaitChartError(
+            f"The lab window, {window_s[0]:g} to {window_s[1]:g} s, holds no strides. "
+            f"The recording lasts {legs[0].survey.sensor.recording.duration_s:,.0f} s."
+        )
 
 
 def file_notices(label: str, info: RecordingInfo) -> Iterator[Notice]:
@@ -91,10 +99,11 @@ def leg_notices(leg: Leg) -> Iterator[Notice]:
             "no_walking",
             f"{label}: no walking was found. Check that the sensor was worn below the knee.",
         )
-    elif sensor.calibration.still_seconds == 0:
+    if sensor.calibration.still_seconds == 0 and len(leg.bouts_s):
         yield Notice(
             "not_calibrated",
-            f"{label}: the sensor never rested, so its small built-in errors were not corrected.",
+            f"{label}: the sensor never rested, so its gyroscope could only be checked against the "
+            "strides. Turns, stride length and speed are less certain, most of all in slow walking.",
         )
     for column, what, effect in [
         ("gyro_clipped", "gyroscope", "Swing speed and stride length read"),

@@ -16,8 +16,9 @@ from gait_core.signals.calibration import calibrate
 from gait_core.signals.lab_walk import LabWalk, find_lab_walk
 from gait_core.signals.movement import intersect, moving_spans, rotation_dps
 from gait_core.signals.resampling import RATE_HZ, Sensor, means_of
-from gait_core.signals.summaries import summarise
+from gait_core.signals.summaries import Seconds, summarise
 from gait_core.signals.wear import find_wear
+from gait_core.strides.gyro_bias import evident_bias_dps
 from gait_core.strides.measure import EDGE_S, Bout, Strides, measure
 
 Report = Callable[[float], None]
@@ -43,7 +44,21 @@ class Survey:
 
 def survey(side: Side, recording: Recording, settings: Settings, report: Report) -> Survey:
     seconds = summarise(recording, lambda share: report(0.25 * share))
-    sensor = Sensor(recording, calibrate(seconds))
+    calibration = calibrate(seconds)
+    leg = _survey(side, Sensor(recording, calibration), seconds, settings, report)
+    if calibration.still_seconds == 0:
+        strides = measure_walking(leg, None, settings, lambda share: None).strides.table
+        if (bias_dps := evident_bias_dps(leg.sensor, strides)) is not None:
+            offset = np.append(calibration.offset[ACC], -bias_dps).astype(np.float32)
+            sensor = Sensor(recording, replace(calibration, offset=offset))
+            return _survey(side, sensor, seconds, settings, lambda share: None)
+    return leg
+
+
+def _survey(
+    side: Side, sensor: Sensor, seconds: Seconds, settings: Settings, report: Report
+) -> Survey:
+    recording = sensor.recording
     moving_s = moving_spans(seconds, sensor.calibration, recording.stretches_s)
     activities = find_activities(
         sensor, moving_s, bouts.DETECTORS[settings.bouts], lambda share: report(0.25 + 0.7 * share)

@@ -68,7 +68,7 @@ class LegReader:
         self.stretches_s = recording.stretches_s
         self.others = {
             site.removeprefix(f"{self.side}_"): InStep(
-                companion, recording, leg.survey.rotation_dps
+                site, companion, recording, leg.survey.rotation_dps
             )
             for site, companion in companions.items()
             if site == "lower_back" or site.startswith(self.side)
@@ -219,6 +219,10 @@ def add_knee_curves(reader: LegReader, found: Findings) -> None:
             )
             for key in ("peak_knee_flexion", "knee_excursion"):
                 found.withheld[key, setting, side] = why[0].lower() + why[1:]
+            if reader.others.keys() & {"thigh", "foot"}:  # worn for this very purpose
+                message = f"{side.capitalize()} leg: knee angles are withheld. {why}."
+                if (notice := Notice("angles_withheld", message)) not in found.notices:
+                    found.notices.append(notice)
     if sources:
         source: kinematics.KneeSource = "network" if "network" in sources else "fusion"
         found.knee_errors[side] = {"source": source, **vars(kinematics.knee_error(source))}
@@ -248,6 +252,7 @@ def add_all_angles(reader: LegReader, found: Findings) -> None:
 def add_trunk(reader: LegReader, found: Findings) -> None:
     from gait_core import trunk  # loads scipy.signal, which takes a second
 
+    earlier = len(found.samples)
     for setting in ("lab", "free_living"):
         pieces = [
             reader.read(*each, ("lower_back",))
@@ -274,6 +279,9 @@ def add_trunk(reader: LegReader, found: Findings) -> None:
             found.withheld["stride_regularity_vertical", setting, "both"] = (
                 "no walk had 47 steady steps at the lower back"
             )
+    if len(found.samples) == earlier:
+        message = "Lower back: no walk had 47 steady steps, so the trunk was not measured."
+        found.notices.append(Notice("trunk_withheld", message))
 
 
 def measure_quality(

@@ -62,6 +62,7 @@ class RecordingInfo:
     bad_sectors: int = 0
     incomplete_rows: int = 0  # of a table
     cut_short: bool = False
+    in_utc: bool = False  # the table's timestamps say so
     gaps: tuple[Gap, ...] = ()
     metadata: dict[str, str] = field(default_factory=dict)
 

@@ -11,12 +11,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gait_core.arrays import ACC, GRAVITY_MPS2, GYRO, Floats, Ints, magnitude, unit
+from gait_core.arrays import ACC, GRAVITY_MPS2, GYRO, Floats, Ints
 from gait_core.errors import UnusableFile
 from gait_core.readers import cells
 from gait_core.readers.recording import Recording, RecordingInfo
-from gait_core.readers.sensor_layout import ACC_UNITS, GYRO_UNITS, Layout, recognise
+from gait_core.readers.sensor_layout import Layout, recognise
 from gait_core.readers.table_clock import TableClock
+from gait_core.readers.table_values import NARROWEST_DPS, NARROWEST_G, RangeEvidence, UnitEvidence
 from gait_core.readers.tables import Hints
 from gait_core.readers.text import open_text
 
@@ -70,8 +71,8 @@ def open_sensor_table(
     path: Path, name: str, site: str | None, sensor: str | None, hints: Hints
 ) -> Recording:
     layout = layout_of(path, name, site, sensor, hints)
-    samples, clock, units = TableSamples(), TableClock(layout, name, hints), _UnitEvidence()
-    incomplete = 0
+    samples, clock, units = TableSamples(), TableClock(layout, name, hints), UnitEvidence()
+    acc_range, gyro_range, incomplete = RangeEvidence(), RangeEvidence(), 0
     for chunk in _chunks(path, name, layout, hints):
         values = np.zeros((len(chunk), 6))
         values[:, : 3 + len(layout.gyro)] = chunk[layout.acc + layout.gyro]
@@ -83,11 +84,14 @@ def open_sensor_table(
         if whole.any():
             samples.append(clock.advance(time_s[whole]), values[whole])
             units.add(values[whole], clock.period_s)
+            acc_range.add(values[whole, ACC])
+            gyro_range.add(values[whole, GYRO])
         if samples.count > MOST_ROWS:
             raise UnusableFile(name, f"it has more than {MOST_ROWS:,} rows.")
     if samples.count < 2:
         raise UnusableFile(name, "it has fewer than two complete rows of samples.")
-    samples.finish(units.factors(layout, name))
+    factors = units.factors(layout, name)
+    samples.finish(factors)
 
     with path.open("rb") as raw:
         sha256 = hashlib.file_digest(raw, "sha256").hexdigest()
@@ -107,7 +111,10 @@ def open_sensor_table(
         first_time=clock.first_time,
         last_time=clock.last_time,
         has_gyroscope=units.largest_rate > 0,
+        acc_range_g=acc_range.limit(factors[0] / GRAVITY_MPS2, NARROWEST_G),
+        gyro_range_dps=gyro_range.limit(factors[3], NARROWEST_DPS),
         incomplete_rows=incomplete,
+        in_utc=clock.in_utc,
         gaps=tuple(clock.gaps),
         metadata=several if len(layout.sensors) > 1 else {},
     )
@@ -153,43 +160,3 @@ def _chunks(path: Path, name: str, layout: Layout, hints: Hints) -> Iterator[pd.
             raise UnusableFile(
                 name, "some rows have more cells than the header, or a quote is never closed."
             ) from None
-
-
-class _UnitEvidence:
-    """What the values themselves say about their units."""
-
-    def __init__(self) -> None:
-        self.gravity: list[float] = []
-        self.turn_ratios: list[Floats] = []
-        self.largest_rate = 0.0
-
-    def add(self, values: Floats, period_s: float) -> None:
-        self.gravity.append(float(np.median(magnitude(values[:, ACC]))))
-        self.largest_rate = max(self.largest_rate, float(np.abs(values[:, GYRO]).max()))
-        # Where gravity turns in the sensor's frame, the gyroscope must have turned about as far.
-        size = max(1, round(0.2 / period_s))
-        blocks = values[: len(values) // size * size].reshape(-1, size, 6).mean(axis=1)
-        down = unit(blocks[:, ACC])
-        tilted_deg = np.degrees(np.arccos(np.clip((down[1:] * down[:-1]).sum(axis=1), -1, 1)))
-        turned = magnitude(blocks[1:, GYRO]) * size * period_s
-        self.turn_ratios.append((turned / np.maximum(tilted_deg, 1))[tilted_deg > 8][:1000])
-
-    def factors(self, layout: Layout, name: str) -> Floats:
-        gravity = float(np.median(self.gravity))
-        fitting = [f for f in ACC_UNITS.values() if 0.6 < gravity * f / GRAVITY_MPS2 < 2.2]
-        if not fitting or layout.acc_factor not in (None, *fitting):
-            expected = "the unit that it states" if layout.acc_factor else "g, mg, m/s² or mm/s²"
-            raise UnusableFile(
-                name,
-                f"its typical acceleration, {gravity:.3g}, is not gravity in {expected}. "
-                "Export calibrated values with gravity included.",
-            )
-        ratios = np.concatenate(self.turn_ratios)
-        ratio = float(np.median(ratios)) if len(ratios) >= 3 else 1.0
-        in_radians = ratio < 0.06 and self.largest_rate < 40
-        gyro_factor = layout.gyro_factor or (GYRO_UNITS["rad"] if in_radians else 1.0)
-        if ratio * gyro_factor > 12 and self.largest_rate * gyro_factor > 2100:
-            raise UnusableFile(
-                name, "its gyroscope values are too large for their unit. Export them in deg/s."
-            )
-        return np.repeat([fitting[0], gyro_factor], 3)

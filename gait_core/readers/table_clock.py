@@ -15,6 +15,8 @@ from gait_core.readers.tables import Hints
 
 MOST_BREAKS = 100_000
 _UNIX_EPOCH = datetime(1970, 1, 1)
+_DAY_OF_1970 = {"Excel": 25_569, "MATLAB": 719_529}
+_LOST_ROWS = 3  # fewer empty rows in a run are layout
 _STAMP = (
     r"^(?P<date>.*?)[T ,]*(?P<h>\d\d?):(?P<m>\d\d):(?P<s>\d\d(?:[.,]\d+)?)"
     r" ?(?P<half>[AaPp][Mm])? ?(?P<zone>Z|[+-]\d\d:?\d\d)?$"
@@ -28,14 +30,16 @@ class TableClock:
         self.layout, self.name, self.hints = layout, name, hints
         self.rate_hz = layout.rate_hz or hints.rate_hz
         self.period_s = 0.0
+        self.in_utc = False
         self.breaks: list[int] = []
         self.gaps: list[Gap] = []
         self._factor = layout.time_factor
         self._dated = False
+        self._zero = 0.0
         self._first_zone_s: float | None = None
         self._first_s = self._last_s = self._elapsed_s = 0.0
-        self._rows = self._samples = 0
-        self._counted: tuple[float, float] | None = None  # the last counter value, and its total
+        self._samples = 0
+        self._counted: tuple[float, float] | None = None  # the last counter or line, and its total
 
     @property
     def first_time(self) -> datetime | None:
@@ -50,7 +54,6 @@ class TableClock:
 
     def read(self, chunk: pd.DataFrame) -> Floats:
         """Seconds on the file's own scale; NaN where a cell is empty."""
-        self._rows += len(chunk)
         if self.layout.time is None:
             return self._counts(chunk) / self._rate(chunk)
         column = chunk[self.layout.time]
@@ -60,12 +63,15 @@ class TableClock:
         values = np.where(np.abs(values) < 1e19, values, np.nan)
         if not self._samples and np.isfinite(values).sum() > 1:
             self._settle_unit(values[np.isfinite(values)])
-        return values * (self._factor or 1)
+        return (values - self._zero) * (self._factor or 1)
 
     def _settle_unit(self, values: Floats) -> None:
         since_1970 = [f for f in (1, 1e-3, 1e-6, 1e-9) if 9e8 < values[0] * f < 4e9]
         step = float(np.median(np.diff(values)))
-        if since_1970 and self._factor in (None, since_1970[0]) and step * since_1970[0] > 1e-4:
+        serial_days = [day for day in _DAY_OF_1970.values() if 1e4 < values[0] - day < 5e4]
+        if serial_days and self._factor is None and step < 1e-5:
+            self._zero, self._factor, self._dated = serial_days[0], 86400, True
+        elif since_1970 and self._factor in (None, since_1970[0]) and step * since_1970[0] > 1e-4:
             self._factor, self._dated = since_1970[0], self.layout.vendor != "Xsens"
         elif self._factor is None and step == 1:
             if not self.rate_hz:
@@ -84,7 +90,12 @@ class TableClock:
 
     def _counts(self, chunk: pd.DataFrame) -> Floats:
         if self.layout.counter is None:
-            return np.arange(self._rows - len(chunk), self._rows, dtype=float)
+            lines = chunk.index.to_numpy(float)
+            last, total = self._counted or (lines[0] - 1, -1.0)
+            steps = np.diff(lines, prepend=last)
+            counts = total + np.cumsum(np.where(steps > _LOST_ROWS, steps, 1))
+            self._counted = lines[-1], counts[-1]
+            return counts
         counter = chunk[self.layout.counter].ffill().fillna(0).clip(0, 2**32).to_numpy()
         last, total = self._counted or (counter[0], 0.0)
         counts = total + np.cumsum(np.diff(counter, prepend=last) % 65536)
@@ -136,6 +147,7 @@ class TableClock:
         )
         if self._first_zone_s is None:
             self._first_zone_s = float(zone_s.iloc[0])
+            self.in_utc = pd.notna(parts["zone"].iloc[0]) and self._first_zone_s == 0
         return (seconds - zone_s + self._first_zone_s).reindex(text.index).to_numpy(float)
 
     def _midnights_s(self, dates: pd.Series) -> dict[str, float]:

@@ -22,6 +22,8 @@ LARGEST_DRIFT_S_PER_DAY = 10
 DRIFT_NEEDS_S = 6 * 3600
 LEAST_SHARE_IN_STEP = 0.5
 EXACT_WITHIN_S = 0.01  # standard error
+ENOUGH_STRIDES = 20  # to tell one walker's rhythm from another's, and from itself a stride later
+_LOOSEST_SHARE = 0.05  # of a stride: real pairs of legs stay under 0.03, chance pairs mostly over
 _PIECE_S, _MOST_PIECES = 6.0, 300
 _SEARCH_S, _BIN_S, _CHUNK_S = 25.0, 0.02, 1800
 
@@ -84,13 +86,30 @@ def match_strides(stance_s: Floats, swing_s: Floats, rough_s: float) -> ClockMat
             return None
         match = _corrected(match, stance_s[close], error_s[close])
     expected_s = match.to_second(stance_s)
-    both_walk = np.abs(_nearest(swing_s, expected_s)) < 3
-    in_step = np.abs(_nearest(swing_s, expected_s)) < 0.15 * np.median(np.diff(stance_s))
+    apart_s, stride_s = np.abs(_nearest(swing_s, expected_s)), np.median(np.diff(stance_s))
+    both_walk, in_step = apart_s < 3, apart_s < 0.15 * stride_s
+    # Two short walks at a like pace fall in step by chance at some lag, but only loosely. Long
+    # recordings cannot, and their clocks wander, so they are not held to this.
+    near_s = apart_s[apart_s < stride_s]
+    is_short = np.ptp(stance_s) < _CHUNK_S and len(near_s) >= ENOUGH_STRIDES
+    if is_short and np.median(near_s) > _LOOSEST_SHARE * stride_s:
+        return None
     # Each leg is counted where the other recorded walking too, as one sensor may have come off.
     overlap = (expected_s > swing_s[0] - 3) & (expected_s < swing_s[-1] + 3)
     expected = min(overlap.sum(), len(swing_s))
     enough = in_step.sum() >= LEAST_SHARE_IN_STEP * max(both_walk.sum(), 0.6 * expected)
     return match if enough else None
+
+
+def strides_allow_no_offset(stance_s: Floats, swing_s: Floats, slack_s: float) -> bool:
+    """Whether the swings lie within the other leg's stances with the files' times as they stand."""
+    if min(len(stance_s), len(swing_s)) < 2:
+        return True
+    if min(len(stance_s), len(swing_s)) < ENOUGH_STRIDES:
+        fewer_s, more_s = sorted((stance_s, swing_s), key=len)
+        return bool(np.quantile(np.abs(_nearest(more_s, fewer_s)), 0.4) < slack_s)
+    match = match_strides(stance_s, swing_s, 0)
+    return match is not None and np.abs(match.to_second(stance_s) - stance_s).max() < slack_s
 
 
 def _best_line(time_s: Floats, lag_s: Floats, weight: np.ndarray, has_drift: bool) -> ClockMatch:
@@ -156,7 +175,7 @@ def _jolts(signal: Floats) -> Floats:
 
 
 def share_a_timeline(first: RecordingInfo, second: RecordingInfo) -> bool:
-    """Two tables with the very same sample times come from one synchronised system."""
+    """Two tables with the very same sample times are likely to come from one synchronised system."""
     timelines = {(info.first_time, info.samples, info.true_rate_hz) for info in (first, second)}
     return first.device_id is None and len(timelines) == 1
 

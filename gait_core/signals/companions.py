@@ -16,6 +16,8 @@ _NEARBY_S = 3600  # of movement and rest on each side, which tells the drift so 
 _LARGEST_DRIFT_S = 40
 _SEARCH_S = 2.5
 _LEAST_AGREEMENT = 0.2
+# Without a search, chance agrees less. But a thigh also feels the other leg's landings.
+_LEAST_AS_TIMED, _LEAST_AS_TIMED_THIGH = 0.15, 0.4
 
 
 @dataclass(frozen=True)
@@ -32,11 +34,15 @@ class Companion:
 class InStep:
     """Reads a companion at a shank's times. Each landing jolts both, which times every bout anew."""
 
-    def __init__(self, companion: Companion, shank: Recording, shank_dps: Floats) -> None:
+    def __init__(
+        self, site: str, companion: Companion, shank: Recording, shank_dps: Floats
+    ) -> None:
         self.sensor = companion.sensor
         self.stretches_s = self.sensor.recording.stretches_s
         own = self.sensor.recording.info
         self.synchronised = clocks.share_a_timeline(shank.info, own)
+        as_timed = _LEAST_AS_TIMED_THIGH if site.endswith("thigh") else _LEAST_AS_TIMED
+        self.least_agreement = as_timed if self.synchronised else _LEAST_AGREEMENT
         self.offset_s = round(
             clocks.match_movement(
                 shank_dps, companion.unrest, clocks.nominal_offset_s(shank.info, own)
@@ -68,14 +74,14 @@ class InStep:
         signal = np.pad(signal, ((reach - lead, max(missing, 0)), (0, 0)), "edge")
         if max(-lead, missing - reach) > RATE_HZ:
             return None
-        if self.synchronised:
-            return signal[:count]
         own, other = (
             _sharpness(each[: 120 * RATE_HZ + extra])
             for each, extra in ((shank_signal, 0), (signal, 2 * reach))
         )
         agreement = np.correlate(other, own) / (np.linalg.norm(own) * np.linalg.norm(other) + 1e-9)
-        return signal[agreement.argmax() :][:count] if agreement.max() > _LEAST_AGREEMENT else None
+        if agreement.max() <= self.least_agreement:
+            return None
+        return signal[0 if self.synchronised else agreement.argmax() :][:count]
 
     def _offset_near(self, second: int) -> float:
         shank, own = self.traces

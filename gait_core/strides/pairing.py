@@ -24,8 +24,9 @@ def pair(
     other_kept = np.append(other["rejected"] == "", False)
     paired = (middle_s.searchsorted(end_s) - match == 1) & other_kept[match]
     paired &= (own["rejected"] == "").to_numpy()
+    step_s = end_s - np.append(other_end_s, np.nan)[match]
     measured = [
-        end_s - np.append(other_end_s, np.nan)[match],
+        np.where(step_s > 0, step_s, np.nan),
         swing_s[match],
         own["stance_time_s"].to_numpy() - swing_s[match],
     ]
@@ -34,3 +35,13 @@ def pair(
         for name, values in zip(PAIRED_COLUMNS, measured, strict=True)
     }
     return pd.DataFrame({"paired": paired} | columns, index=own.index)
+
+
+def are_copies(left: pd.DataFrame, right: pd.DataFrame) -> bool:
+    """One sensor's signal exported twice has two hashes, but the same strides at the same times."""
+    columns = ["start_s", "peak_swing_velocity_dps"]
+    both = pd.merge_asof(
+        left[columns], right[columns], on="start_s", direction="nearest", tolerance=0.02
+    )
+    alike = np.isclose(both.iloc[:, 1], both.iloc[:, 2], rtol=0.01)
+    return bool(alike.sum() >= max(2, 0.8 * len(left)))

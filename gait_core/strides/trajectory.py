@@ -50,7 +50,7 @@ def trace(
     padded = np.concatenate([turned[:1], turned, turned[-1:]])
     rate = (padded[1:] + padded[:-1]) / (2 * step_s[:, None]).astype(np.float32)
 
-    attitude = _attitudes(turned)
+    attitude = attitudes(turned)
     gained = change[..., ACC] + 0.5 * _cross(turned, change[..., ACC])
     with_gravity = np.zeros_like(rate)
     np.cumsum(_apply(attitude[:-1], gained), axis=0, out=with_gravity[1:])
@@ -92,7 +92,7 @@ def _apply(matrices: Floats, vectors: Floats) -> Floats:
     return np.stack([row[0] * x + row[1] * y + row[2] * z for row in rows], axis=-1)
 
 
-def _attitudes(turned_rad: Floats) -> Floats:
+def attitudes(turned_rad: Floats) -> Floats:
     """The rotation from each step's frame into the first, by Rodrigues' formula."""
     angle = magnitude(turned_rad) + np.float32(1e-12)
     x, y, z = np.moveaxis(turned_rad, -1, 0) / angle

@@ -57,6 +57,8 @@ SPELLINGS = {
     "unstated SI units": text(acc=1, gyro=np.pi / 180),
     "milliseconds": text(HEADER.replace("time", "time_ms"), time=lambda i: str(10 * i)),
     "Unix time": text(time=lambda i: f"{1772443800 + i / 100:.2f}"),
+    "Excel days": text(time=lambda i: f"{46083.4 + i / 8640000:.12f}"),
+    "MATLAB days": text(time=lambda i: f"{740043.4 + i / 8640000:.12f}"),
     "OmGui": text("", time=stamp("%Y-%m-%d %H:%M:%S.%f")),
     "day-first timestamps": text(time=stamp("%d/%m/%Y %I:%M:%S.%f %p")),
     "timestamps with a zone": text(time=stamp("%Y-%m-%dT%H:%M:%S.%f+01:00")),
@@ -189,3 +191,26 @@ def test_of_several_sensors_the_site_chooses_or_the_user_must(real_data):
     )
     with pytest.raises(UnusableFile, match="static, upper, middle, lower"):
         open_recording(real_data / "formats/apdm/imuData01.csv", "left_shank")
+
+
+@pytest.mark.parametrize("day", [46083, 740043])
+def test_serial_days_keep_their_date(tmp_path, day):
+    info = opened(tmp_path, text(time=lambda i: f"{day + 0.5 + i / 8640000:.12f}")).info
+    assert info.as_json()["first_time"] == "2026-03-02T12:00:00.000"
+
+
+@pytest.mark.parametrize("chunk_rows", [110, 100_000])
+def test_without_times_a_run_of_empty_rows_is_lost_samples(tmp_path, monkeypatch, chunk_rows):
+    monkeypatch.setattr(sensor_table, "CHUNK_ROWS", chunk_rows)
+    rows = [line.partition(",")[2] for line in text().splitlines()]
+    spaced = opened(tmp_path, "\n\n".join(rows) + "\n" * 9, rate_hz=100)
+    rows[101:131] = [",,,,,"] * 30
+    holed = opened(tmp_path, "\n".join(rows), rate_hz=100)
+    assert spaced.info.gaps == ()
+    assert [gap.seconds for gap in holed.info.gaps] == pytest.approx([0.3])
+    assert holed.duration_s == spaced.duration_s == pytest.approx((len(SIGNAL) - 1) / 100)
+
+
+def test_raw_gyroscope_counts_are_refused(tmp_path):
+    with pytest.raises(UnusableFile, match="too large for their unit"):
+        opened(tmp_path, text(gyro=16.4))
