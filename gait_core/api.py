@@ -2,14 +2,16 @@
 
 import json
 from collections.abc import Callable, Mapping, Sequence
-from datetime import date
+from datetime import date, datetime
+from math import inf
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from gait_core.errors import GaitChartError
 from gait_core.outcomes.analysis import TABLES, Analysis
 from gait_core.outcomes.from_pipeline import OTHER_SITES, analyse, open_all
 from gait_core.readers import Source, open_recording
+from gait_core.readers.cells import DateOrder
 from gait_core.readers.tables import Hints
 from gait_core.settings import Settings, settings_for
 
@@ -21,11 +23,13 @@ def _quiet(stage: str, share: float) -> None:
     pass
 
 
-def inspect(file: File, *, rate_hz: float | None = None) -> dict[str, Any]:
+def inspect(
+    file: File, *, rate_hz: float | None = None, date_order: DateOrder | None = None
+) -> dict[str, Any]:
     """What a sensor or motion-capture file holds, as `gaitchart inspect --json` prints it."""
     from gait_core.lab import is_motion_capture, read_lab_trial
 
-    source = Source.of(file, Hints(rate_hz=rate_hz))
+    source = Source.of(file, _hints(rate_hz, date_order))
     if is_motion_capture(source):
         return read_lab_trial(source).as_json()
     return open_recording(source).info.as_json()
@@ -39,11 +43,41 @@ def analyze(
     settings: Settings | None = None,
     rate_hz: float | None = None,
     progress: Progress = _quiet,
+    date_order: DateOrder | None = None,
 ) -> Analysis:
     """Measure one or both legs. Nothing is stored."""
-    files = _sources(left, right, sensors, Hints(rate_hz=rate_hz))
+    files = _sources(left, right, sensors, _hints(rate_hz, date_order))
     progress("Reading the files", 0.0)
-    return analyse(open_all(files), settings or Settings(), progress)
+    return analyse(open_all(files), _settings(settings), progress)
+
+
+def _hints(rate_hz: float | None, date_order: DateOrder | None) -> Hints:
+    if rate_hz is not None and not 1 <= rate_hz < inf:
+        raise GaitChartError("The rate is in samples a second, from 1 upwards.")
+    if date_order not in (None, *get_args(DateOrder)):
+        raise GaitChartError("The date order is day-first or month-first.")
+    return Hints(date_order=date_order, rate_hz=rate_hz)
+
+
+def _settings(settings: Settings | None) -> Settings:
+    if not isinstance(settings, Settings | None):
+        raise GaitChartError("`settings` takes what make_settings returns.")
+    return settings or Settings()
+
+
+def _text(value: str, what: str) -> str:
+    if not isinstance(value, str):
+        raise GaitChartError(f"The {what} must be text, since 007 is not 7.")
+    return value
+
+
+def _day(value: date | str | None, what: str) -> date | None:
+    if value is None:
+        return None
+    try:
+        return date.fromisoformat(str(value.date() if isinstance(value, datetime) else value))
+    except ValueError:
+        raise GaitChartError(f"The {what} {value} is not a date. Write it as YYYY-MM-DD.") from None
 
 
 def _sources(
@@ -99,15 +133,16 @@ def import_visit(
     right: File | None = None,
     *,
     sensors: Mapping[str, File] | None = None,
-    lab: Sequence[File] = (),
+    lab: File | Sequence[File] = (),
     operated_side: str | None = None,
-    surgery_date: date | None = None,
-    visit_date: date | None = None,
+    surgery_date: date | str | None = None,
+    visit_date: date | str | None = None,
     settings: Settings | None = None,
     rate_hz: float | None = None,
     confirm: bool = False,
     data_dir: File | None = None,
     progress: Progress = _quiet,
+    date_order: DateOrder | None = None,
 ) -> dict[str, Any]:
     """Analyse and store a visit in one transaction, and return its summary.
 
@@ -117,16 +152,16 @@ def import_visit(
     from gait_core.jobs import belonging, importing, requests
     from gait_core.store import Store, visits
 
-    store, hints = Store(data_dir), Hints(rate_hz=rate_hz)
+    store, hints = Store(data_dir), _hints(rate_hz, date_order)
     request = requests.Import(
-        patient,
-        visit,
+        _text(patient, "patient id"),
+        _text(visit, "visit label"),
         _sources(left, right, sensors, hints),
-        [Source.of(file, hints) for file in lab],
+        [Source.of(file, hints) for file in ([lab] if isinstance(lab, str | Path) else lab)],
         operated_side,
-        surgery_date,
-        visit_date=visit_date,
-        settings=settings or Settings(),
+        _day(surgery_date, "surgery date"),
+        visit_date=_day(visit_date, "visit date"),
+        settings=_settings(settings),
         confirmed=(requests.EVERYTHING if confirm else belonging.UNKNOWN_SUBJECT,),
     )
     visit_id = importing.run(store, request, progress)
@@ -151,7 +186,7 @@ def write_report(
 
     store = Store(data_dir)
     with store.reading() as db:
-        found = patients.require(db, patient)
+        found = patients.require(db, _text(patient, "patient id"))
     write_private(Path(out), document_for(store, found, kind, knee).content)
     audit.record(store, None, "exported", kind, found.pseudonym)
 
@@ -162,9 +197,9 @@ def export(out: File, *, deidentified: bool = False, data_dir: File | None = Non
     from gait_core.store.export import export as export_tables
 
     store = Store(data_dir)
-    audit.record(
-        store, None, "exported", "de-identified tables" if deidentified else "identified tables"
-    )
+    if store.path.exists():
+        what = "de-identified tables" if deidentified else "identified tables"
+        audit.record(store, None, "exported", what)
     return export_tables(store, Path(out), deidentified)
 
 

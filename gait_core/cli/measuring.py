@@ -19,11 +19,12 @@ def inspect(
     file: Annotated[str, Argument(metavar="FILE")],
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
     rate: o.Rate = None,
+    date_order: o.DateOrder = None,
 ) -> None:
     """Say what a sensor or motion-capture file holds."""
     from gait_core import api
 
-    facts = api.inspect(file, rate_hz=rate)
+    facts = api.inspect(file, rate_hz=rate, date_order=date_order)
     if as_json:
         print(json.dumps(facts, indent=1))
         return
@@ -55,6 +56,7 @@ def analyze(
     cut_point: o.CutPoint = None,
     sensor_height: o.Height = None,
     rate: o.Rate = None,
+    date_order: o.DateOrder = None,
 ) -> None:
     """Measure a recording and write tables. No database is used."""
     warm_up_for([left, right])
@@ -78,6 +80,7 @@ def analyze(
             sensors=o.sensor_files(sensors),
             settings=settings,
             rate_hz=rate,
+            date_order=date_order,
             progress=progress,
         )
         api.write_analysis(analysis, out)
@@ -96,7 +99,7 @@ def import_visit(
     operated_side: Annotated[Literal["left", "right", "both"] | None, Option()] = None,
     surgery_date: Annotated[str | None, Option(metavar="YYYY-MM-DD")] = None,
     visit_date: Annotated[
-        str | None, Option(metavar="YYYY-MM-DD", help="For files without dates.")
+        str | None, Option(metavar="YYYY-MM-DD", help="Default: the recording's own date.")
     ] = None,
     bouts: o.Bouts = None,
     events: o.Events = None,
@@ -106,6 +109,7 @@ def import_visit(
     cut_point: o.CutPoint = None,
     sensor_height: o.Height = None,
     rate: o.Rate = None,
+    date_order: o.DateOrder = None,
     yes: o.Yes = False,
     data_dir: o.DataDir = None,
 ) -> None:
@@ -135,6 +139,7 @@ def import_visit(
         visit_date=o.iso_date(visit_date, "--visit-date"),
         settings=settings,
         rate_hz=rate,
+        date_order=date_order,
         data_dir=data_dir,
     )
     try:
@@ -180,7 +185,7 @@ def batch(
     """Import or re-analyse a whole study. Run it again to resume."""
     from gait_core import api
     from gait_core.jobs.batch import run_batch
-    from gait_core.jobs.manifest import read_manifest
+    from gait_core.jobs.manifest import read_manifest, unused_columns
     from gait_core.outcomes.days import local_zone
     from gait_core.readers import Source
     from gait_core.readers.tables import Hints
@@ -189,7 +194,10 @@ def batch(
     settings = api.make_settings(
         preset, bouts=bouts, events=events, time_zone=time_zone or local_zone()
     )
-    rows = read_manifest(Source.of(manifest, Hints(encoding, date_order)), settings, yes)
+    source = Source.of(manifest, Hints(encoding, date_order))
+    rows = read_manifest(source, settings, yes)
+    if unused := unused_columns(source):
+        print(f"Warning: these columns are not used: {', '.join(unused)}.", file=sys.stderr)
     counts: Counter[str] = Counter()
     for outcome in run_batch(Store(data_dir), rows, workers, scheduler):
         counts[outcome.state] += 1

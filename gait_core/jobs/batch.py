@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import secrets
 import threading
 from collections import deque
 from collections.abc import Iterator
@@ -21,7 +22,8 @@ from gait_core.errors import GaitChartError, log_without_data, unexpected
 from gait_core.jobs import belonging, importing
 from gait_core.jobs.importing import Plan, Work
 from gait_core.jobs.manifest import Row
-from gait_core.jobs.requests import Reanalysis, settings_from_json
+from gait_core.jobs.requests import Reanalysis, keeping_the_visits_own
+from gait_core.outcomes.quality import VERDICTS
 from gait_core.store import Store, visits
 
 MOST_ATTEMPTS = 3
@@ -66,27 +68,20 @@ def run_batch(
 def _plan(store: Store, row: Row) -> Plan | None:
     request = row.request
     with store.reading() as db:
-        if visits.finished_import(db, request.key):
-            return None
+        done = visits.finished_import(db, request.key)
         if request.files or request.lab:
             again = None
         elif visit_id := belonging.existing_visit(db, request, request.visit_date):
-            # A lab window that a coordinator corrected, and the site's time zone, stay.
-            settings = request.settings
-            if analysis_id := visits.place_of(db, visit_id).analysis_id:
-                old = settings_from_json(
-                    visits.summary_of(db, analysis_id)["provenance"]["settings"]
-                )
-                settings = replace(
-                    settings,
-                    lab_window_s=old.lab_window_s,
-                    time_zone=old.time_zone,
-                    setup_time_zone=old.setup_time_zone,
-                )
-            again = Reanalysis(request.patient, request.visit, visit_id, settings, key=request.key)
+            settings, key = request.settings, request.key
+            if shown := importing.shown_settings(db, visit_id):
+                # A batch's time zone is for its new files; a stored visit has its own.
+                settings = keeping_the_visits_own(replace(settings, time_zone=None), shown)
+                if done and settings != shown:  # another method has been shown since
+                    done, key = None, secrets.token_hex(8)
+            again = Reanalysis(request.patient, request.visit, visit_id, settings, key=key)
         else:
             raise GaitChartError("The row names no file, and no such visit is stored.")
-    return importing.plan(store, again or request)
+    return None if done else importing.plan(store, again or request)
 
 
 def _commit(store: Store, row: Row, future: Future[Work], deaths: type[Exception]) -> Outcome:
@@ -99,7 +94,11 @@ def _commit(store: Store, row: Row, future: Future[Work], deaths: type[Exception
     except Exception as error:
         log_without_data(error)
         return Outcome(row, "failed", unexpected(error))
-    return Outcome(row, "done")
+    if not (analysis := future.result().analysis):
+        return Outcome(row, "done")
+    codes = ", ".join(dict.fromkeys(warning["code"] for warning in analysis.summary["warnings"]))
+    verdict = VERDICTS[analysis.summary["quality"]]
+    return Outcome(row, "done", f"{verdict}; warnings: {codes}." if codes else f"{verdict}.")
 
 
 def analyse_on_one_core(plan: Plan) -> Work:

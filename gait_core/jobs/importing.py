@@ -8,7 +8,13 @@ from datetime import date
 
 from gait_core.errors import GaitChartError, NeedsConfirmation, Notice, UnusableFile
 from gait_core.jobs import belonging, signatures
-from gait_core.jobs.requests import EVERYTHING, Import, Reanalysis
+from gait_core.jobs.requests import (
+    EVERYTHING,
+    Import,
+    Reanalysis,
+    keeping_the_visits_own,
+    settings_from_json,
+)
 from gait_core.lab import LabTrial, read_lab_trial
 from gait_core.outcomes.analysis import Analysis
 from gait_core.outcomes.from_pipeline import analyse, open_all, site_words
@@ -16,6 +22,7 @@ from gait_core.outcomes.patient import clean_text, visit_label, visit_words
 from gait_core.pipeline import Progress
 from gait_core.readers import Source, glance_at
 from gait_core.readers.recording import RecordingInfo
+from gait_core.settings import Settings
 from gait_core.store import Database, Store, audit, raw, visits
 
 
@@ -69,7 +76,21 @@ def plan(store: Store, request: Import | Reanalysis) -> Plan:
     with store.reading() as db:
         visit_id = belonging.existing_visit(db, request, started)
         stored = visits.sources(store, db, visit_id) if visit_id and request.files else {}
+        earlier = shown_settings(db, visit_id) if visit_id and stored else None
+    if earlier:  # a sensor joins the visit, and all are analysed again
+        if "left_shank" in request.files.keys() - stored.keys():
+            earlier = replace(earlier, lab_window_s=None)  # it was on the right leg's clock
+        settings = keeping_the_visits_own(request.settings, earlier)
+        if earlier.bouts == "all" and settings.bouts == Settings.bouts:  # still a walk test
+            settings = replace(settings, bouts="all")
+        request = replace(request, settings=settings)
     return Plan(request, stored | request.files, stored)
+
+
+def shown_settings(db: Database, visit_id: int) -> Settings | None:
+    if analysis_id := visits.place_of(db, visit_id).analysis_id:
+        return settings_from_json(visits.summary_of(db, analysis_id)["provenance"]["settings"])
+    return None
 
 
 def _other_leg(site: str) -> str:

@@ -14,7 +14,7 @@ from gait_core.jobs.spreadsheets import SURGERY_COLUMNS
 from gait_core.outcomes.from_pipeline import OTHER_SITES, SHANKS
 from gait_core.outcomes.patient import parse_side, visit_label
 from gait_core.readers import Source
-from gait_core.readers.tables import read_table
+from gait_core.readers.tables import Table, read_table
 from gait_core.settings import Settings
 
 _COLUMNS = (
@@ -36,8 +36,21 @@ class Row:
     request: Import  # without files, it asks for the stored ones to be analysed again
 
 
+def _table(source: Source) -> Table:
+    return read_table(source.path, _COLUMNS, ["patient", "visit"], source.name, source.hints)
+
+
+def unused_columns(source: Source) -> list[str]:
+    """One of them may be a misspelt leg."""
+    return [
+        name
+        for name, cells in _table(source).columns.items()
+        if name not in _COLUMNS and any(cells)
+    ]
+
+
 def read_manifest(source: Source, settings: Settings, confirmed: bool = False) -> list[Row]:
-    table = read_table(source.path, _COLUMNS, ["patient", "visit"], source.name, source.hints)
+    table = _table(source)
     # Dates in a manifest say nothing of how the sensor tables write theirs.
     hints = replace(source.hints, date_order=None, encoding=None)
 

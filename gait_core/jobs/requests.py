@@ -74,5 +74,12 @@ def settings_from_json(fields: dict[str, Any]) -> Settings:
     return replace(Settings(**fields), lab_window_s=window and tuple(window))
 
 
+def keeping_the_visits_own(asked: Settings, earlier: Settings) -> Settings:
+    """What describes the visit and not the method stays, wherever the default is asked for."""
+    names = ("sensor_height_m", "cut_point_mg", "lab_window_s", "time_zone", "setup_time_zone")
+    unsaid = [name for name in names if getattr(asked, name) == getattr(Settings(), name)]
+    return replace(asked, **{name: getattr(earlier, name) for name in unsaid})
+
+
 def _source(fields: dict[str, Any]) -> Source:
     return Source(Path(fields["path"]), fields["name"], fields["sensor"], Hints(**fields["hints"]))

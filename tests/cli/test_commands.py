@@ -147,11 +147,11 @@ def test_analysis_turns_telemetry_off_and_loads_no_training_or_web_library(pair,
 def test_the_public_api_keeps_its_names_and_arguments():
     """Programs rely on these. Arguments may be added at the end; none may go or move."""
     promised = {
-        "inspect": "file rate_hz",
-        "analyze": "left right sensors settings rate_hz progress",
+        "inspect": "file rate_hz date_order",
+        "analyze": "left right sensors settings rate_hz progress date_order",
         "write_analysis": "analysis out",
         "import_visit": "patient visit left right sensors lab operated_side surgery_date "
-        "visit_date settings rate_hz confirm data_dir progress",
+        "visit_date settings rate_hz confirm data_dir progress date_order",
         "write_report": "patient out kind knee data_dir",
         "export": "out deidentified data_dir",
         "make_settings": "preset bouts events angles time_zone setup_time_zone cut_point_mg "
@@ -167,3 +167,21 @@ def test_the_public_api_keeps_its_names_and_arguments():
         "UnusableFile",
         "NeedsConfirmation",
     }
+
+
+def test_the_api_takes_dates_as_text_and_names_a_wrong_argument(pair, store):
+    def imported(patient="1", **arguments):
+        return gait_core.import_visit(patient, "3m", *pair, data_dir=store.dir, **arguments)
+
+    for arguments, cause in [
+        ({"patient": 7}, "must be text"),
+        ({"surgery_date": "03/04/2025"}, "YYYY-MM-DD"),
+        ({"settings": "published"}, "make_settings"),
+        ({"rate_hz": float("nan")}, "samples a second"),
+        ({"lab": "absent.c3d"}, "absent.c3d: no such file"),
+    ]:
+        with pytest.raises(gait_core.GaitChartError, match=cause):
+            imported(**arguments)
+    imported(operated_side="left", surgery_date="2025-12-01")
+    with store.reading() as db:
+        assert str(db.value("SELECT surgery_date FROM surgeries")) == "2025-12-01"

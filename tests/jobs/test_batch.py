@@ -7,7 +7,9 @@ from contextlib import ExitStack
 import psutil
 import pytest
 
+import gait_core
 from gait_core.jobs.batch import run_batch
+from gait_core.jobs.importing import shown_settings
 from gait_core.jobs.manifest import read_manifest
 from gait_core.readers import Source
 from gait_core.settings import Settings
@@ -102,6 +104,32 @@ def test_a_row_without_files_is_analysed_again_once(manifest, store, tmp_path):
         assert "gyro_minima" in db.value(
             "SELECT method FROM analyses JOIN visits USING (analysis_id)"
         )
+
+
+def test_a_visit_keeps_its_own_settings_and_can_return_to_a_method(pair, store, tmp_path):
+    own = {"sensor_height_m": 0.1, "cut_point_mg": 100, "time_zone": "Asia/Tokyo"}
+    walk_test = gait_core.make_settings(bouts="all", **own)
+    gait_core.import_visit("A", "3m", pair[0], settings=walk_test, data_dir=store.dir)
+    both = gait_core.import_visit("A", "3m", right=pair[1], data_dir=store.dir)
+    assert both["provenance"]["settings"].items() >= (own | {"bouts": "all"}).items()
+
+    (path := tmp_path / "again.csv").write_text("patient,visit\nA,3m\n")
+    states = []
+    for events in ("tcn", "gyro_minima", "tcn", "tcn"):
+        rows = read_manifest(Source.of(path), Settings(events=events, time_zone="UTC"))
+        states += [outcome.state for outcome in run_batch(store, rows, workers=1)]
+    assert states == ["done", "done", "done", "skipped"]
+    with store.reading() as db:
+        assert shown_settings(db, db.value("SELECT visit_id FROM visits")) == Settings(**own)
+
+
+def test_a_misspelt_column_and_each_rows_warnings_are_reported(pair, store, tmp_path):
+    (path := tmp_path / "study.csv").write_text(
+        f"patient,visit,left,rigth\nA,3m,{pair[0]},{pair[1]}\n"
+    )
+    said = gaitchart("batch", path, "--data-dir", store.dir).stderr
+    assert "these columns are not used: rigth." in said
+    assert "done. Usable, with cautions; warnings: no_lab_walk, one_leg" in said
 
 
 def test_a_dask_cluster_that_loses_a_worker_gives_the_local_results(
