@@ -124,6 +124,10 @@ def _confirmed(group: grouping.Group, settings: Settings, user: str) -> Import |
             problems.append("Give each file a place of its own, with at least one leg among them.")
         for problem in [*problems, *(question.message for question in questions)]:
             text.box("warning", problem)
+        operated = knee.surgery_date if knee else None
+        glances = [arrival.glance for arrival in files.values() if arrival.glance]
+        if conflict := belonging.conflict_ahead(label or "", glances, operated):
+            text.box("warning", conflict)
         complete = bool(code and label and (knee or not knees) and not problems)
         if (
             not st.checkbox("This is right", key=f"confirm {key}", disabled=not complete)

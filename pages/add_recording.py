@@ -9,6 +9,7 @@ from gait_core.jobs import belonging, grouping, queue, uploads
 from gait_core.jobs.requests import Import
 from gait_core.jobs.uploads import Arrival
 from gait_core.outcomes.from_pipeline import OTHER_SITES, SHANKS, site_words
+from gait_core.readers.recording import Glance
 from gait_core.settings import Settings
 from gait_core.store import patients
 from pages.widgets import forms, session, text, verdict
@@ -44,7 +45,7 @@ def _form() -> None:
     request = _whose()
     st.subheader("2. The files", anchor=False)
     placed, lab = _files(user)
-    with st.expander("Time zone, and tables that need more said"):
+    with st.expander("Time zone, the visit's date, and options for CSV files"):
         settings = forms.time_zones(Settings(), "add")
         hints = forms.table_hints("add", with_rate=True)
         visit_date = forms.day("The visit's date, if the files have none", None, "visit date")
@@ -56,8 +57,13 @@ def _form() -> None:
     with session.store().reading() as db:
         glances = {site: arrival.glance for site, arrival in usable.items() if arrival.glance}
         questions = belonging.questions(db, request.patient, glances) if request.patient else []
+    _offer_named_patient(list(glances.values()))
     for problem in problems:
         text.box("error", problem)
+    if conflict := belonging.conflict_ahead(
+        request.visit, glances.values(), request.surgery_date, visit_date
+    ):
+        text.box("warning", conflict, "Check the visit and the surgery date.")
     for question in questions:
         text.box("warning", question.message)
     if any(question.code == "sides_exchanged" for question in questions) or st.session_state.get(
@@ -68,8 +74,10 @@ def _form() -> None:
         "I have checked: these are the right files, on the right sides"
     )
 
+    refused = [f"“{label}”" for label in forms.refused()]
     waiting_for = {
-        "choose the patient": not request.patient,
+        f"correct {' and '.join(refused)}": bool(refused),
+        "choose the patient and the knee": not request.patient,
         "choose the visit": not request.visit,
         "drop the files": not (usable.keys() & set(SHANKS)) and (bool(usable) or not lab),
         "remove or replace what is refused above": bool(problems) or len(usable) < len(placed),
@@ -77,8 +85,11 @@ def _form() -> None:
     }
     missing = [words for words, lacking in waiting_for.items() if lacking]
     one_leg = len(usable.keys() & set(SHANKS)) == 1
-    if st.button(
-        "Analyse one leg only" if one_leg else "Analyse", type="primary", disabled=bool(missing)
+    if (
+        st.button(
+            "Analyse one leg only" if one_leg else "Analyse", type="primary", disabled=bool(missing)
+        )
+        and not missing
     ):
         request = replace(
             request,
@@ -116,6 +127,34 @@ def _offer_samples() -> None:
         )
 
 
+def _offer_named_patient(files: list[Glance]) -> None:
+    """Offered, never filled in unasked: the comparison with the chosen patient is a safeguard."""
+    subjects = {file.subject.lower(): file.subject for file in files if file.subject}
+    if len(subjects) != 1:
+        return
+    (subject,) = subjects.values()
+    with session.store().reading() as db:
+        stored = patients.find(db, subject)
+    state = st.session_state
+    if state.get("add is", "New") == "New":
+        chosen = not stored and state.get("add code", "").strip().lower() == subject.lower()
+    else:
+        chosen = bool(stored) and state.get("add patient") == stored
+
+    def take() -> None:
+        state["add is"] = "Already stored" if stored else "New"
+        state["add patient" if stored else "add code"] = stored or subject
+
+    if not chosen:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.button("Use this patient" if stored else "Use this id", on_click=take)
+            text.plain(
+                f"The files name {stored.title}."
+                if stored
+                else f"The files name the id {subject}, which is not stored yet."
+            )
+
+
 def _whose() -> Import:
     st.subheader("1. The patient and the visit", anchor=False)
     with session.store().reading() as db:
@@ -123,7 +162,11 @@ def _whose() -> Import:
     is_new = (
         not everyone
         or st.radio(
-            "Patient is", ["Already stored", "New"], horizontal=True, label_visibility="collapsed"
+            "Patient is",
+            ["Already stored", "New"],
+            horizontal=True,
+            label_visibility="collapsed",
+            key="add is",
         )
         == "New"
     )
@@ -141,7 +184,12 @@ def _whose() -> Import:
     columns = st.columns(3)
     if not is_new:
         chosen = columns[0].selectbox(
-            "Patient", everyone, None, lambda each: each.title, placeholder="Type a name or an id"
+            "Patient",
+            everyone,
+            None,
+            lambda each: each.title,
+            placeholder="Type a name or an id",
+            key="add patient",
         )
         patient, surgery = chosen or forms.NEW_PATIENT, forms.NEW_SURGERY
         if chosen:

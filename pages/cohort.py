@@ -32,7 +32,9 @@ FOLLOW_UPS = list(SCHEDULE)[1:]
 
 def show() -> None:
     text.title(
-        "Cohort", "The clinic's patients together. A leg's own measures are the operated leg's."
+        "Cohort",
+        "The clinic's patients together. A leg's own measures are the operated leg's, and "
+        "knee angles by sensors are estimates.",
     )
     if "patient" not in st.query_params or not session.may("patients"):
         session.viewed("cohort")

@@ -9,7 +9,7 @@ import streamlit as st
 from gait_core.access import Access, Right
 from gait_core.outcomes import story
 from gait_core.version import __version__
-from pages.widgets import charts, session, text
+from pages.widgets import charts, forms, session, sidebar, text
 
 _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><path d="M1 10 4 13 9 6 15 3" '
@@ -52,7 +52,8 @@ def _guarded(screen: Screen) -> Callable[[], None]:
 
 def main() -> None:
     # Without an icon of our own, the browser would fetch each screen's from Google.
-    st.set_page_config("GaitChart", _ICON, layout="wide")
+    st.set_page_config("GaitChart", _ICON, layout="wide", initial_sidebar_state=240)
+    forms.begin()
     st.html(text.STYLE + charts.STYLE)
     user, sign_in = session.signed_in(), Access.load(session.store().dir).sign_in
     uses_login = sign_in == "oidc"
@@ -96,7 +97,10 @@ def main() -> None:
         if uses_login:
             st.button("Sign out", on_click=st.logout)
         text.small(f"{story.NOT_A_DEVICE} Version {__version__}.")
-    if session.is_simulated():
+        sidebar.fold_when_narrow(chosen.title)
+    if session.is_simulated() and chosen.title == SCREENS["accuracy"].title:
+        text.box("info", "The demo's patients are simulated, and play no part in these figures.")
+    elif session.is_simulated():
         text.box(
             "warning",
             "Every patient and number here is simulated. Do not add real recordings.",

@@ -26,7 +26,7 @@ def show() -> None:
                 forms.patient_fields(forms.NEW_PATIENT, "new"),
                 forms.surgery_fields(forms.NEW_SURGERY, "new"),
             )
-            if st.form_submit_button("Add the patient"):
+            if forms.accepted(st.form_submit_button("Add the patient")):
                 with session.attempt("The patient was added."):
                     edits.add_patient(
                         session.store(), session.require("edit").name, patient, surgery

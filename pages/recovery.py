@@ -18,14 +18,24 @@ def show() -> None:
     recovery = session.linked_recovery()
     session.viewed("recovery", recovery.patient.pseudonym)
     _head(recovery)
+    if not recovery.fit_to_pool:
+        text.box("warning", "", f"{story.simulated_mark(recovery).upper()}.")
+    text.cautions("Read these results with caution", story.cautions(recovery))
     text.bullets(story.sentences(recovery))
     if reasons := worklist.findings(recovery, date.today()):
         text.entry("", "", reasons)
     if recovery.latest:
         text.cards(story.card(recovery, key) for key in HEADLINE)
-    compared = recovery.baseline and recovery.after_surgery
-    legend = ["In brackets: the change's 95% interval, from this patient's day-to-day variation."]
-    text.small(" ".join(recovery.remarks() + (legend if compared else [])))
+    notes_below = recovery.remarks()
+    if recovery.baseline and recovery.after_surgery and recovery.setting == HOME:
+        notes_below.append(
+            "In brackets: the change's 95% interval, from this patient's day-to-day variation."
+        )
+    if recovery.latest:
+        notes_below.append(story.INDEX_MEANING)
+        if recovery.change("peak_swing_velocity_symmetry").gap is not None:
+            notes_below.append(story.GAP_MEANING)
+    text.small(" ".join(notes_below))
 
     parts = {
         "Recovery": _trajectories,
@@ -73,8 +83,9 @@ def _trajectories(recovery: Recovery) -> None:
         text.box("info", "Charts appear here once a recording is added.")
         return
     columns = st.columns([2, 2, 3])
+    places = list(reversed(SETTINGS))
     setting = columns[0].selectbox(
-        "Measured by", list(reversed(SETTINGS)), format_func=SETTINGS.__getitem__
+        "Measured by", places, places.index(recovery.setting), SETTINGS.__getitem__
     )
     own_cohort = (
         columns[1].selectbox("Compared with", ["Published cohort", "This clinic"]) == "This clinic"

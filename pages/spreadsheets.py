@@ -16,7 +16,7 @@ KINDS = {
         "Columns: patient, date, and any of oxford_knee_score, pain, phq8, satisfaction, "
         "koos_pain, koos_symptoms, "
         "koos_adl, koos_sport, koos_qol. Single items (oks_1 to oks_12 and so on) and REDCap "
-        "exports work too.",
+        "exports work too. A patient with two knees needs the column knee: left or right.",
     ),
     "Patients": (
         spreadsheets.import_patients,

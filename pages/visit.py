@@ -2,6 +2,8 @@
 
 import streamlit as st
 
+from gait_core.outcomes import story
+from gait_core.outcomes.patient import label_conflict
 from pages.visit_tabs import corrections, raw_signal, results
 from pages.widgets import session, text
 
@@ -29,6 +31,10 @@ def show() -> None:
         )
     if by_id[chosen] is not visit:
         session.go("visit", patient=recovery.patient.pseudonym, visit=chosen)
+    if visit.simulated and not recovery.in_demo:
+        text.box("warning", "", f"{story.SIMULATED.upper()}.")
+    if conflict := label_conflict(visit.label, visit.date, recovery.surgery.surgery_date):
+        text.box("warning", conflict)
 
     parts = {"Results": results.show, "Raw signal": raw_signal.show}
     parts |= {"Correct or analyse again": corrections.show} if session.may("edit") else {}

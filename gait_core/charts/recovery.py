@@ -37,7 +37,7 @@ def trajectory(recovery: Recovery, key: str, setting: str, band: Band | None) ->
         own, other = ("operated", "other") if surgery.one_sided else ("left", "right")
         notes.append(f"Below zero, the {own} leg's value is smaller than the {other}'s.")
         lines.insert(0, Series("horizontal", "", GREY, y=[0]))
-    if metric.group == "Knee" and setting != "motion_capture":
+    if metric.is_estimated(setting):
         title += " (estimated)"
     return _on_time_axis(recovery, key, title, [line for line in lines if line.y], band, notes)
 

@@ -20,6 +20,7 @@ from gait_core.cohort.errors import (
     require_patients,
     varies,
 )
+from gait_core.outcomes.patient import visit_words
 
 
 @dataclass(frozen=True)
@@ -114,14 +115,14 @@ def _usable(
     seen = data.visit.value_counts()
     kept = [visit for visit in dict.fromkeys(visits) if seen.get(visit, 0) >= FEWEST_PATIENTS]
     notes = [
-        f"The visit {visit} is left out: it has fewer than {FEWEST_PATIENTS} patients."
+        f"The visit “{visit_words(visit)}” is left out: it has fewer than {FEWEST_PATIENTS} patients."
         for visit in visits
         if visit not in kept
     ]
     data = data[data.visit.isin(kept)].reset_index(drop=True)
     require_patients(int((data.patient.value_counts() > 1).sum()), "the same two visits")
     if kept[0] != visits[0]:
-        notes.append(f"Changes are counted from the visit {kept[0]}.")
+        notes.append(f"Changes are counted from the visit “{visit_words(kept[0])}”.")
     return data, kept, notes
 
 

@@ -17,7 +17,7 @@ def independent(recoveries: Sequence[Recovery]) -> tuple[list[Recovery], str]:
     """One knee for each patient, all analysed alike; and a sentence on who was left out."""
     first: dict[int, Recovery] = {}
     for recovery in recoveries:
-        if recovery.visits or recovery.answers:
+        if recovery.fit_to_pool and (recovery.visits or recovery.answers):
             first.setdefault(recovery.patient.patient_id, recovery)
     methods = Counter(
         visit.method for each in first.values() for visit in each.visits if visit.method
@@ -29,6 +29,8 @@ def independent(recoveries: Sequence[Recovery]) -> tuple[list[Recovery], str]:
     sentence = f"{len(alike):,} patients, each with their first knee only."
     if others := len(first) - len(alike):
         sentence += f" Left out, because a visit was analysed with another method: {others:,}."
+    if simulated := sum(not each.fit_to_pool for each in recoveries):
+        sentence += f" Left out, because a recording is simulated: {simulated:,}."
     return alike, sentence
 
 

@@ -1,13 +1,22 @@
 """Do these files belong together, to this patient, and to which knee?"""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 
 from gait_core.errors import GaitChartError, Notice, UnusableFile
 from gait_core.jobs.requests import Import
 from gait_core.outcomes.from_pipeline import site_words
-from gait_core.outcomes.patient import Patient, Surgery, long_date, visit_label, visit_words
+from gait_core.outcomes.patient import (
+    Patient,
+    Surgery,
+    label_conflict,
+    long_date,
+    visit_label,
+    visit_words,
+)
+from gait_core.outcomes.quality import BELONGING
 from gait_core.readers.recording import Glance
 from gait_core.store import Database, patients, visits
 
@@ -43,6 +52,32 @@ def questions(db: Database, patient: str, files: Mapping[str, Glance]) -> list[N
                 )
             )
     return asked
+
+
+def ask_again(db: Database, visit_id: int) -> None:
+    """For when a visit's patient, or their id, has changed."""
+    asked = questions(db, visits.place_of(db, visit_id).code, visits.glances(db, visit_id))
+    visits.set_doubts(db, visit_id, [notice for notice in asked if notice.code in BELONGING])
+
+
+def visit_notices(db: Database, visit_id: int) -> list[Notice]:
+    """What is amiss with a stored visit apart from its files: a label that its date contradicts."""
+    place = visits.place_of(db, visit_id)
+    (knee,) = (
+        s for s in patients.surgeries(db, place.patient_id) if s.surgery_id == place.surgery_id
+    )
+    conflict = label_conflict(place.label, visits.date_of(db, visit_id), knee.surgery_date)
+    return [Notice("label_conflict", conflict)] if conflict else []
+
+
+def conflict_ahead(
+    label: str, files: Iterable[Glance], surgery_date: date | None, visit_date: date | None = None
+) -> str:
+    """The same for a visit that is about to be imported, by the day on which its files start."""
+    started = min((file.first_time.date() for file in files if file.first_time), default=None)
+    with suppress(GaitChartError):  # the import refuses a label that cannot be one
+        return label_conflict(visit_label(label), visit_date or started, surgery_date)
+    return ""
 
 
 def refuse_if_stored(

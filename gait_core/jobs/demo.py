@@ -18,6 +18,7 @@ from gait_core.jobs.requests import Import
 from gait_core.lab import read_lab_trial
 from gait_core.outcomes.analysis import summarise
 from gait_core.outcomes.patient import SCHEDULE
+from gait_core.outcomes.quality import SIMULATED_NOTE
 from gait_core.outcomes.week import Week
 from gait_core.readers import Source
 from gait_core.simulation import recordings
@@ -146,16 +147,19 @@ def _add_patient(
             path.chmod(0o600)
             path.replace(private_dir(store.raw_dir) / trial.sha256)
         answers += [
-            (patient.patient_id, pd.Timestamp(day), *score)
+            (patient, surgery.surgery_id, day, *score)
             for score in scores_at(case, label, rng).items()
         ]
-    patients.set_answers(
-        db, pd.DataFrame(answers, columns=["patient_id", "date", "metric", "value"])
-    )
     if case.note:
         patients.add_note(db, patient.patient_id, today - timedelta(days=5), surgeon, case.note)
     if case.second_knee:
-        patients.add_surgery(db, patient.patient_id, "left", today + timedelta(days=30), surgeon)
+        planned = today + timedelta(days=30)
+        second = patients.add_surgery(db, patient.patient_id, "left", planned, surgeon)
+        answers += [
+            (patient, second.surgery_id, today - timedelta(days=7), *score)
+            for score in (("oxford_knee_score", 18), ("pain", 7))
+        ]
+    patients.set_answers(db, answers)
     signatures.refresh(db, patient.patient_id)
 
 
@@ -195,7 +199,7 @@ def _record(
     session = recordings.perform(recordings.short_visit(home, lab), rng, sites)
     paths = []
     for number, site in enumerate(sites):
-        metadata = {"_sc": subject, "_p": site.replace("_", " "), "_n": "simulated"}
+        metadata = {"_sc": subject, "_p": site.replace("_", " "), "_n": SIMULATED_NOTE}
         device = Device(6000001 + number, true_rate_hz=98.4 + 0.4 * number, metadata=metadata)
         wearing = recordings.Wearing(
             device, Rotation.random(rng=rng), starts_after_s=3 * number, clock_ahead_s=0.3 * number

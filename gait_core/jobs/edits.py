@@ -4,12 +4,11 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
 
-import pandas as pd
-
 from gait_core.errors import GaitChartError
-from gait_core.jobs import queue, signatures, uploads
+from gait_core.jobs import belonging, queue, signatures, uploads
 from gait_core.outcomes import questionnaires
 from gait_core.outcomes.patient import Patient, Surgery
+from gait_core.outcomes.typed import check_date
 from gait_core.store import Database, Store, audit, erasing, patients, raw, visits
 
 
@@ -34,7 +33,10 @@ def add_patient(store: Store, user: str | None, draft: Patient, surgery: Surgery
 
 def edit_patient(store: Store, user: str | None, patient: Patient, surgery: Surgery) -> None:
     with _changing(store, user, "edited the patient's details", patient) as db:
+        renamed = patients.find(db, patient.code) is None
         patients.update(db, patient)
+        for visit_id in visits.ids_of(db, patient.patient_id) if renamed else ():
+            belonging.ask_again(db, visit_id)
         if surgery not in patients.surgeries(db, patient.patient_id):
             patients.update_surgery(db, surgery)
             signatures.refresh(db, patient.patient_id)
@@ -66,6 +68,7 @@ def move_visit(
         for patient_id in {patient.patient_id, target.patient_id}:
             signatures.refresh(db, patient_id)
         if target.patient_id != patient.patient_id:
+            belonging.ask_again(db, visit_id)
             audit.record(
                 store,
                 user,
@@ -79,11 +82,7 @@ def show_analysis(
     store: Store, user: str | None, patient: Patient, visit_id: int, analysis_id: int
 ) -> None:
     with _changing(store, user, "chose another analysis", patient) as db:
-        hashes = {
-            source.path.name: site for site, source in visits.sources(store, db, visit_id).items()
-        }
-        files = visits.summary_of(db, analysis_id)["provenance"]["files"]
-        if {file["sha256"]: site for site, file in sorted(files.items())} != hashes:
+        if not visits.fits_the_files(db, visit_id, visits.summary_of(db, analysis_id)):
             raise GaitChartError(
                 "That analysis was made before the visit's files or legs were changed."
             )
@@ -102,27 +101,38 @@ def remove_visit(store: Store, user: str | None, patient: Patient, visit_id: int
 def add_note(
     store: Store, user: str | None, patient: Patient, day: date, author: str, text: str
 ) -> None:
+    check_date(day)
     with _changing(store, user, "added a note", patient) as db:
         patients.add_note(db, patient.patient_id, day, author, text)
 
 
 def save_scores(
-    store: Store, user: str | None, patient: Patient, day: date, scores: Mapping[str, float]
+    store: Store,
+    user: str | None,
+    patient: Patient,
+    surgery: Surgery,
+    day: date,
+    scores: Mapping[str, float],
 ) -> None:
     if not scores:
         raise GaitChartError("No score was entered.")
+    check_date(day)
     for metric, value in scores.items():
         questionnaires.check(metric, value)
-    rows = {"patient_id": patient.patient_id, "date": pd.Timestamp(day), "metric": list(scores)}
     with _changing(store, user, "entered questionnaires", patient) as db:
         patients.set_answers(
-            db, pd.DataFrame(rows | {"value": [float(v) for v in scores.values()]})
+            db, [(patient, surgery.surgery_id, day, *score) for score in scores.items()]
         )
 
 
-def remove_scores(store: Store, user: str | None, patient: Patient, day: date) -> None:
+def remove_scores(
+    store: Store, user: str | None, patient: Patient, surgery: Surgery | None, day: date
+) -> None:
+    """One knee's scores of that day or, without a knee, the person's."""
     with _changing(store, user, "removed a day's questionnaires", patient) as db:
-        patients.remove_answers(db, patient.patient_id, day)
+        patients.remove_answers(
+            db, patient.patient_id, surgery.surgery_id if surgery else None, day
+        )
 
 
 def erase_patient(store: Store, user: str | None, patient: Patient) -> None:

@@ -2,14 +2,22 @@
 
 from dataclasses import replace
 from datetime import date
-
-import pandas as pd
+from functools import cache
 
 from gait_core.errors import GaitChartError, UnusableFile
 from gait_core.jobs import belonging, signatures
 from gait_core.jobs.requests import Import
-from gait_core.outcomes.patient import Patient, clean_text, parse_sex, parse_side
-from gait_core.outcomes.questionnaires import PATIENT_SPELLINGS, Score, read_scores
+from gait_core.outcomes.catalogue import METRICS
+from gait_core.outcomes.patient import (
+    Patient,
+    Surgery,
+    clean_text,
+    parse_sex,
+    parse_side,
+    visit_label,
+    visit_words,
+)
+from gait_core.outcomes.questionnaires import OF_THE_PERSON, PATIENT_SPELLINGS, Score, read_scores
 from gait_core.readers import Source
 from gait_core.readers.tables import read_table
 from gait_core.store import Database, Store, audit, patients, visits
@@ -75,29 +83,60 @@ def import_questionnaires(store: Store, user: str | None, source: Source) -> int
     scores = read_scores(source)
     with store.writing() as db:
         known = {patient.code.lower(): patient for patient in patients.everyone(db)}
-        values: dict[tuple[Patient, date, str], float] = {}
+        knees_of = cache(lambda patient: patients.surgeries(db, patient.patient_id))
+        values: dict[tuple[Patient, int | None, date, str], float] = {}
         for score in scores:
             try:
                 patient = _patient_of(score, known)
-                key = (patient, score.date or _visit_date(db, patient, score.visit), score.metric)
+                knees, knee_id = knees_of(patient), None
+                if score.metric not in OF_THE_PERSON:
+                    knees = [_knee_of(score, knees)]
+                    knee_id = knees[0].surgery_id
+                day = score.date or _visit_date(db, _fitting(score, knees) or knees, score.visit)
+                key = (patient, knee_id, day, score.metric)
                 if values.setdefault(key, score.value) != score.value:
                     raise GaitChartError(
-                        f"an earlier line gives another {score.metric} for that day"
+                        f"an earlier line gives another {METRICS[score.metric].label} for that day"
                     )
             except GaitChartError as error:
                 raise UnusableFile(
                     source.name, f"line {score.line}: {str(error).rstrip('.')}."
                 ) from None
-        rows = [
-            (p.patient_id, pd.Timestamp(day), metric, value)
-            for (p, day, metric), value in values.items()
-        ]
-        patients.set_answers(
-            db, pd.DataFrame(rows, columns=["patient_id", "date", "metric", "value"])
-        )
-        for patient in {patient for patient, _, _ in values}:
+        patients.set_answers(db, [(*key, value) for key, value in values.items()])
+        for patient in {key[0] for key in values}:
             audit.record(store, user, "changed", "imported questionnaires", patient.pseudonym)
     return len(values)
+
+
+def _fitting(score: Score, knees: list[Surgery]) -> list[Surgery]:
+    fitting = [knee for knee in knees if score.side in (None, knee.operated_side)]
+    if score.side and score.surgery_date and len(fitting) > 1:
+        return [knee for knee in fitting if knee.surgery_date == score.surgery_date] or fitting
+    return fitting
+
+
+def _knee_of(score: Score, knees: list[Surgery]) -> Surgery:
+    """Never guessed from the date: at one visit a patient may answer for either knee."""
+    fitting = _fitting(score, knees)
+    if len(fitting) == 1:
+        return fitting[0]
+    label, stored = METRICS[score.metric].label, " and ".join(f"“{k.title}”" for k in knees)
+    if not fitting:
+        both = any(knee.operated_side == "both" for knee in knees)
+        advice = (
+            "Knees that were operated on together have one score, with the knee “both”"
+            if both
+            else "Correct the line, or first enter that knee on the patient's Edit tab"
+        )
+        raise GaitChartError(
+            f"{label} is given for the knee “{score.side}”, but patient {score.patient} has only "
+            f"{stored}. {advice}"
+        )
+    column = "surgery_date" if score.side else "knee (left or right)"
+    raise GaitChartError(
+        f"patient {score.patient} has {stored}, and the line does not say which of them "
+        f"{label} is for. Say it in a column named {column}"
+    )
 
 
 def _patient_of(score: Score, known: dict[str, Patient]) -> Patient:
@@ -113,10 +152,11 @@ def _patient_of(score: Score, known: dict[str, Patient]) -> Patient:
     raise GaitChartError(f"there is no patient with the id {score.patient!r}. {hint}")
 
 
-def _visit_date(db: Database, patient: Patient, label: str) -> date:
-    dates = visits.dates_by_label(db, patient.patient_id, label)
+def _visit_date(db: Database, knees: list[Surgery], label: str) -> date:
+    dates = visits.dates_by_label(db, [knee.surgery_id for knee in knees], label)
     if len(dates) != 1:
         raise GaitChartError(
-            f"it has no date, and the patient has no single dated visit {label!r} to take one from"
+            f"it has no date, and the patient has {'several visits' if dates else 'no dated visit'} "
+            f"“{visit_words(visit_label(label))}” to take one from"
         )
     return dates[0]

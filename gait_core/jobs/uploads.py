@@ -17,6 +17,7 @@ from gait_core.jobs import belonging
 from gait_core.jobs.queue import jobs_dir
 from gait_core.lab import is_motion_capture
 from gait_core.outcomes.from_pipeline import site_words
+from gait_core.outcomes.quality import is_simulated
 from gait_core.pipeline.checks import require_gyroscope
 from gait_core.readers import Source, glance_at
 from gait_core.readers.recording import Glance
@@ -57,7 +58,8 @@ class Arrival:
             else "Sensor samples."
         )
         set_up = ", ".join(filter(None, [glance.subject, glance.metadata.get("_p")]))
-        return f"{when} Set up for: {set_up}." if set_up else when
+        mark = " SIMULATED: not recorded on a person." * is_simulated(glance)
+        return (f"{when} Set up for: {set_up}." if set_up else when) + mark
 
 
 def tray(store: Store, user: str) -> Path:

@@ -17,6 +17,7 @@ from gait_core.outcomes.stride_metrics import Columns, columns_of, lab_percentil
 from gait_core.outcomes.week import Week
 
 HISTOGRAM_BIN_S = 0.02
+LAB_ONLY = "only a lab walk was recorded"
 METRIC_COLUMNS = ["metric", "setting", "side", "value", "sd", "count", "se", "days", "missing"]
 STRIDE_COLUMNS = [
     *("side", "start_s", "final_contact_s", "end_s", "stride_time_s", "stance_time_s"),
@@ -138,6 +139,8 @@ def _stride_rows(
     if not week.paired:
         unpaired = "it needs both legs" if len(week.legs) < 2 else "the legs could not be paired"
     same_strides = week.settings.outliers != "published"
+    walked = {setting: any(len(leg["day"]) for leg in kept[setting].values()) for setting in kept}
+    lab_only = walked["lab"] and not walked["free_living"]
     for setting, legs in kept.items():
         at_home = setting == "free_living"
         for key, side, found in stride_metrics(
@@ -145,6 +148,8 @@ def _stride_rows(
         ):
             if not at_home and week.lab_walk_s is None:
                 found = Estimate(missing="no lab walk was found")
+            elif at_home and lab_only:
+                found = Estimate(missing=LAB_ONLY)
             yield key, setting, side, found
     for side in week.legs:
         yield (

@@ -73,7 +73,10 @@ def published(metric: str, setting: str) -> Band | None:
     ]
     notes = ["SD derived from the published effect size."] if "SD =" in rows[0]["source"] else []
     if metric in _OTHER_CONTACTS and setting != "motion_capture":
-        notes.append("The source found contacts another way, which puts stance about 0.05 s short.")
+        notes.append(
+            "That study timed the foot's landing and leaving differently, so its stance times "
+            "read about 0.05 s shorter, and its swing times longer."
+        )
     return Band(points, f"{table}, {rows[0]['cohort_size']} patients", " ".join(notes))
 
 
@@ -94,7 +97,9 @@ def comparable(recoveries: Sequence[Recovery], own: Recovery) -> list[Recovery]:
     return [
         each
         for each in recoveries
-        if each.patient != own.patient and all(v.method in methods for v in each.visits)
+        if each.patient != own.patient
+        and each.fit_to_pool
+        and all(v.method in methods for v in each.visits)
     ]
 
 
@@ -112,7 +117,7 @@ def clinic(recoveries: Sequence[Recovery], metric: str, setting: str) -> Band | 
     ]
     sizes = sorted({len(values) for values in enough.values()})
     count = f"{sizes[0]} to {sizes[-1]}" if len(sizes) > 1 else sizes[0]
-    return Band(points, f"This clinic, {count} {'simulated ' * recoveries[0].simulated}knees")
+    return Band(points, f"This clinic, {count} {'simulated ' * recoveries[0].in_demo}knees")
 
 
 def scheduled_values(recovery: Recovery, metric: str, setting: str) -> dict[str, float]:

@@ -51,15 +51,25 @@ class Metric:
     def is_symmetry(self) -> bool:
         return self.key.endswith("_symmetry")
 
-    def number(self, value: float | None, signed: bool = False) -> str:
+    def is_estimated(self, setting: str) -> bool:
+        """Sensors do not measure the knee's angle; a model estimates it."""
+        return self.group == "Knee" and setting != "motion_capture"
+
+    def number(self, value: float | None, signed: bool = False, finer: int = 0) -> str:
+        """`finer` adds decimals."""
         if value is None or math.isnan(value):
             return "–"
-        rounded = round(value, self.decimals) + 0.0
+        rounded = round(value, self.decimals + finer) + 0.0
         sign = "+" if (signed or self.is_symmetry) and rounded else ""
-        return f"{rounded:{sign},.{max(self.decimals, 0)}f}".replace("-", "−")
+        return f"{rounded:{sign},.{max(self.decimals + finer, 0)}f}".replace("-", "−")
 
-    def text(self, value: float | None, signed: bool = False) -> str:
-        number = self.number(value, signed)
+    def finer_to_show(self, *values: float) -> int:
+        """The decimals to add so that none of these reads as zero unless it is."""
+        enough = (n for n in range(9) if all(round(v, self.decimals + n) for v in values if v))
+        return next(enough, 0)
+
+    def text(self, value: float | None, signed: bool = False, finer: int = 0) -> str:
+        number = self.number(value, signed, finer)
         if number == "–" or not self.unit:
             return number
         return number + ("" if self.unit in "%°" else "\N{NO-BREAK SPACE}") + self.unit
@@ -72,6 +82,14 @@ class Metric:
 def symmetry_pct(operated: float, other: float) -> float:
     """Positive where the operated leg has the larger value (Ruder 2025, eq. 1)."""
     return 200 * (operated - other) / (operated + other)
+
+
+def excess_pct(index_pct: float) -> float:
+    """From a symmetry index, the first leg's excess over the second, as a share of the second.
+
+    "22% slower than the other" means this; the index, which divides by their mean, would be −25.
+    """
+    return 200 * index_pct / (200 - index_pct)
 
 
 _RUDER, _MOBILISE, _OURS = "Ruder 2025", "Mobilise-D", "GaitChart"
@@ -114,14 +132,15 @@ _STRIDES = [
     Metric("lab_percentile", "Lab stride time, as a percentile of daily life", "%", 0, None,
            "The share of daily strides that are quicker than the median lab stride.",
            _RUDER, "Timing", True),
-    Metric("peak_knee_flexion", "Peak knee flexion", "°", 0, "higher",
-           "The most that the knee bends in a stride.", "Sharifi Renani 2023", "Knee", True),
-    Metric("knee_excursion", "Knee excursion over the stride", "°", 0, "higher",
-           "From the knee's straightest to its most bent; from sensors only.",
+    Metric("peak_knee_flexion", "Peak knee flexion while walking", "°", 0, "higher",
+           "The most that the knee bends in a stride, which is not its range of motion. From "
+           "sensors it is an estimate.", "Sharifi Renani 2023", "Knee", True),
+    Metric("knee_excursion", "Knee excursion while walking", "°", 0, "higher",
+           "From the knee's straightest to its most bent in a stride; an estimate, from sensors only.",
            "Sharifi Renani 2023", "Knee", True),
     Metric("knee_flexion_excursion", "Knee flexion excursion in stance", "°", 0, "higher",
            "How far the knee gives as it takes the weight; from cameras only.", _RUDER, "Knee", True),
-    Metric("knee_frontal_excursion", "Knee ab/adduction excursion", "°", 1, "lower",
+    Metric("knee_frontal_excursion", "Knee ab/adduction excursion in stance", "°", 1, "lower",
            "The knee's side-to-side range in stance; from cameras only.", _RUDER, "Knee", True),
 ]
 _DAYS = [
@@ -153,18 +172,20 @@ _DAYS = [
     Metric("enmo", "Mean acceleration (ENMO)", "mg", 0, "higher",
            "The acceleration's excess over 1 g, averaged over worn time; rest counts as zero.",
            _OURS, "Activity"),
-    Metric("active_minutes", "Time above the cut point", "min/day", 0, "higher",
-           "Seconds with ENMO over the cut point, 342 mg unless set. That value is for the ankle, "
-           "and reads low below the knee.", "Bammann 2021", "Activity"),
+    Metric("active_minutes", "Time in moderate or harder activity", "min/day", 0, "higher",
+           "Time with a mean acceleration (ENMO) over 342 mg, unless another limit is set. That "
+           "limit is for the ankle, so a sensor below the knee counts too little.",
+           "Bammann 2021", "Activity"),
 ]
 _TRUNK_MEASURES: list[tuple[str, str, str, Better, str]] = [
     ("step_regularity", "Step regularity", "", "higher", "How alike one step is to the next"),
     ("stride_regularity", "Stride regularity", "", "higher", "How alike one stride is to the next"),
-    ("sample_entropy", "Sample entropy", "", None, "How unpredictable the acceleration is"),
+    ("sample_entropy", "Sample entropy", "", None,
+     "How unpredictable the acceleration is (higher is less regular; neither way is simply better)"),
     ("divergence_short", "Short-term divergence", "1/stride", None,
-     "How fast a small disturbance grows within a step"),
+     "How fast a small disturbance grows within a step (higher is less stable, lower more rigid)"),
     ("divergence_long", "Long-term divergence", "1/stride", None,
-     "The same over 4 to 10 strides; it has no test-retest reliability and is never flagged"),
+     "The same over 4 to 10 strides (it does not repeat between tests, so read no change in it)"),
 ]
 _TRUNK = [
     *(
@@ -207,11 +228,12 @@ SYMMETRIC = (
 _SYMMETRY = [
     Metric(
         f"{metric.key}_symmetry",
-        f"{metric.label}, difference between the legs",
+        f"{metric.label}, symmetry index",
         "%",
         1,
         "zero",
-        "200 × (operated − other) / (operated + other), over strides that both legs took together. "
+        "The difference between the legs as a share of their mean: 200 × (operated − other) / "
+        "(operated + other), over strides that both legs took together. "
         "Left stands for operated where both knees, or neither, are known to be operated.",
         _RUDER,
         "Symmetry",

@@ -10,6 +10,7 @@ from gait_core.outcomes.estimates import LEAST_DAYS
 
 BETTER, WORSE, UNCLEAR, TOO_LITTLE = "better", "worse", "no clear change", "too little data"
 HIGHER, LOWER = "higher", "lower"  # for metrics that have no better direction
+NOT_JUDGED = "not judged"  # however good the recordings are
 _NEVER_FLAGGED = "divergence_long"
 
 
@@ -39,15 +40,28 @@ class Change:
     verdict: str
     difference: float = math.nan
     margin: float = math.nan
-    why: str = ""  # there is too little data
+    why: str = ""  # there is no verdict
+    # Where a symmetry index changed sign: the change in its size, which is what is judged.
+    gap: float | None = None
+
+    @property
+    def is_clear(self) -> bool:
+        return self.verdict in (BETTER, WORSE, HIGHER, LOWER)
+
+    def size(self, metric: Metric) -> str:
+        """For example "0.12 m/s"."""
+        return metric.text(abs(self.difference), finer=metric.finer_to_show(self.difference))
 
     def text(self, metric: Metric) -> str:
-        """For example "+0.12 (+0.05 to +0.19)"."""
-        difference = metric.number(self.difference, signed=True)
+        """For example "+0.12 (+0.05 to +0.19)", with the decimals that show on which side of zero."""
         if math.isnan(self.margin):
-            return difference
-        low, high = (metric.number(self.difference + s * self.margin, signed=True) for s in (-1, 1))
-        return f"{difference} ({low} to {high})"
+            return metric.number(self.difference, signed=True)
+        middle = self.difference if self.gap is None else self.gap
+        ends = middle - self.margin, middle + self.margin
+        all_but_nothing = not self.is_clear and not any(round(e, metric.decimals) for e in ends)
+        finer = 0 if all_but_nothing else metric.finer_to_show(*ends)
+        change, low, high = (metric.number(each, True, finer) for each in (middle, *ends))
+        return f"{'' if self.gap is None else 'gap '}{change} ({low} to {high})"
 
 
 @cache
@@ -72,7 +86,9 @@ def compare(metric: Metric, before: Value, after: Value) -> Change:
         return Change(TOO_LITTLE, why="the visits were analysed with different methods")
     difference, days = after.value - before.value, min(before.days, after.days)
     if metric.key.startswith(_NEVER_FLAGGED):
-        return Change(TOO_LITTLE, difference, why="this measure is not reliable enough to judge")
+        return Change(
+            NOT_JUDGED, difference, why="long-term divergence does not repeat between tests"
+        )
     if days < LEAST_DAYS or math.isnan(before.se + after.se):
         return Change(
             TOO_LITTLE, difference, why=f"it takes {LEAST_DAYS} valid days at both visits"
@@ -84,7 +100,8 @@ def compare(metric: Metric, before: Value, after: Value) -> Change:
         "lower": -difference,
         "zero": abs(before.value) - abs(after.value),
     }[metric.better]
+    gap = -gain if metric.better == "zero" and before.value * after.value < 0 else None
     if abs(gain) <= margin:
-        return Change(UNCLEAR, difference, margin)
+        return Change(UNCLEAR, difference, margin, gap=gap)
     up, down = (BETTER, WORSE) if metric.better else (HIGHER, LOWER)
-    return Change(up if gain > 0 else down, difference, margin)
+    return Change(up if gain > 0 else down, difference, margin, gap=gap)

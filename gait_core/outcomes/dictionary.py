@@ -63,7 +63,9 @@ COLUMNS = {
     "peak_knee_flexion_deg": "The knee's greatest flexion, degrees.",
     "knee_flexion_excursion_deg": "The knee's rise to its peak flexion in the first half of stance, degrees.",
     "knee_frontal_excursion_deg": "The knee's range of ab/adduction in stance, degrees.",
+    "about": "knee: the score is of this knee alone. patient (PHQ-8): it is of the person, and is "
+    "repeated for each of their knees, with that knee's days from surgery.",
     "author": "Who wrote the note.",
     "text": "The note.",
-    "simulated": "True for simulated patients, who are no evidence of anything.",
+    "simulated": "True for a patient with any simulated recording, which is no evidence of anything.",
 }

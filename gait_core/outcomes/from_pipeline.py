@@ -10,7 +10,8 @@ import pandas as pd
 from gait_core import networks, pipeline
 from gait_core.arrays import SIDES, runs
 from gait_core.bouts.windows import Activity
-from gait_core.errors import GaitChartError, UnusableFile
+from gait_core.errors import GaitChartError, Notice, UnusableFile
+from gait_core.outcomes import quality
 from gait_core.outcomes.analysis import Analysis, summarise
 from gait_core.outcomes.days import OTHER_ACTIVITIES, local_zone
 from gait_core.outcomes.week import LegWeek, Week
@@ -82,8 +83,20 @@ def analyse(
     angles = pd.concat(
         found.angles or [pd.DataFrame(columns=["side", "time_s", *ANGLES])], ignore_index=True
     )
-    return summarise(
-        _with_quality(week_of(measured), found, others), angles if settings.angles else None
+    week = _with_origin(_with_quality(week_of(measured), found, others), recordings)
+    return summarise(week, angles if settings.angles else None)
+
+
+def _with_origin(week: Week, recordings: Mapping[str, Recording]) -> Week:
+    infos = {site: recordings[site].info for site in week.provenance["files"]}
+    for site, info in infos.items():
+        if sensor := info.metadata.get("sensor"):  # one table may hold both legs
+            week.provenance["files"][site]["sensor"] = sensor
+    if not any(quality.is_simulated(info.glance) for info in infos.values()):
+        return week
+    notice = Notice("simulated", "The files are simulated: they were not recorded on a person.")
+    return replace(
+        week, notices=[notice, *week.notices], provenance=week.provenance | {"simulated": True}
     )
 
 

@@ -1,9 +1,10 @@
 """Is this recording good enough to use? The answer in plain words."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from typing import Any
 
 from gait_core.errors import Notice
+from gait_core.readers.recording import Glance
 from gait_core.settings import Settings
 from gait_core.strides.outliers import REASONS
 
@@ -17,6 +18,15 @@ _LIMITING = {
     *("few_valid_days", "one_leg", "legs_not_paired", "sides_exchanged", "other_site"),
     *("no_walking", "not_a_shank", "not_worn", "clipping", "clock_stepped_back"),
 }
+# Doubts about whose recording it is, or which leg's. They are told first, whatever the quality.
+BELONGING = ("other_patient", "unknown_subject", "dates_differ")
+IDENTITY = ("simulated", *BELONGING, "sides_exchanged")
+CAUTIONS = {*IDENTITY, *_LIMITING, "undated"}
+SIMULATED_NOTE = "simulated"  # in the notes of a CWA file's metadata
+
+
+def is_simulated(file: Glance) -> bool:
+    return file.metadata.get("_n", "").strip().lower() == SIMULATED_NOTE
 
 
 def wear_notices(legs: Mapping[Any, dict[str, Any]], settings: Settings) -> Iterator[Notice]:
@@ -62,8 +72,30 @@ def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def caution(summary: Mapping[str, Any]) -> str:
-    return next((w["message"] for w in summary["warnings"] if w["code"] in _LIMITING), "")
+def messages(summary: Mapping[str, Any], codes: Container[str] | None = None) -> list[str]:
+    """The warnings with these codes, or all: identity first, and what both legs share said once."""
+
+    def rank(warning: Mapping[str, str]) -> int:
+        code = warning["code"]
+        return IDENTITY.index(code) if code in IDENTITY else len(IDENTITY) + (code not in CAUTIONS)
+
+    chosen = [w for w in summary["warnings"] if codes is None or w["code"] in codes]
+    told = [" ".join(warning["message"].split()) for warning in sorted(chosen, key=rank)]
+
+    def merged(message: str) -> str:
+        leg, _, rest = message.partition(" leg: ")
+        other = {"Left": "Right", "Right": "Left"}.get(leg)
+        return f"Both legs: {rest}" if other and f"{other} leg: {rest}" in told else message
+
+    return list(dict.fromkeys(map(merged, told)))
+
+
+def choices_in_words(summary: Mapping[str, Any]) -> str:
+    """All that may tell two analyses of the same files apart."""
+    settings, lab = summary["provenance"]["settings"], summary["lab_walk"]
+    walk = f"lab walk {lab['start_s']:.0f} to {lab['end_s']:.0f} s" if lab else "no lab walk"
+    set_up = f", set up in {zone}" if (zone := settings["setup_time_zone"]) else ""
+    return f"{method_in_words(summary)}; {walk}; worn in {settings['time_zone']}{set_up}"
 
 
 def method_in_words(summary: Mapping[str, Any]) -> str:

@@ -11,6 +11,7 @@ from statistics import fmean
 
 from gait_core.errors import GaitChartError, UnusableFile
 from gait_core.outcomes.catalogue import METRICS
+from gait_core.outcomes.patient import parse_side
 from gait_core.readers import Source
 from gait_core.readers.tables import Table, read_table
 
@@ -51,12 +52,15 @@ INSTRUMENTS = {
     "koos_sport": _koos("sport", "sp", 5, "koos_sport_rec", "koos_sports"),
     "koos_qol": _koos("qol", "q", 4, "koos_quality_of_life"),
 }  # fmt: skip
+OF_THE_PERSON = ("phq8",)  # every other score is of one knee
 
 PATIENT_SPELLINGS = ("patient_id", "id", "record_id", "study_id", "subject", "subject_id", "mrn")
 _COLUMNS = {
     "patient": PATIENT_SPELLINGS,
     "date": ("visit_date", "survey_date", "assessment_date", "date_completed", "completed"),
     "visit": ("redcap_event_name", "event_name", "event", "timepoint"),
+    "knee": ("side", "operated_side", "operative_side", "knee_side", "laterality"),
+    "surgery_date": ("date_of_surgery", "operation_date"),
     "oks_12_60": (),  # the older scale, which runs the other way
 } | {key: instrument.spellings for key, instrument in INSTRUMENTS.items()}
 
@@ -65,6 +69,8 @@ _COLUMNS = {
 class Score:
     line: int
     patient: str
+    side: str | None
+    surgery_date: date | None  # tells two operations on one side apart
     date: date | None
     visit: str  # where there is no date, the visit whose date to take
     metric: str
@@ -104,6 +110,7 @@ def from_items(metric: str, answers: Sequence[float | None]) -> float | None:
 def read_scores(source: Source) -> list[Score]:
     table = read_table(source.path, _COLUMNS, ["patient"], source.name, source.hints)
     patients, visits = table.text("patient"), table.text("visit")
+    sides, operated = table.parsed("knee", parse_side), table.dates("surgery_date")
     scores = []
     for metric in INSTRUMENTS:
         values = _values(table, metric)
@@ -117,7 +124,8 @@ def read_scores(source: Source) -> list[Score]:
             if day and not date(1990, 1, 1) <= day <= date.today():
                 table.fail(row, f"the date {day} is in the future or the distant past")
             visit = re.sub(r"_arm_\d+$| \(Arm \d+.*\)$", "", visits[row])
-            scores.append(Score(table.lines[row], patients[row], day, visit, metric, value))
+            knee = sides[row], operated[row]
+            scores.append(Score(table.lines[row], patients[row], *knee, day, visit, metric, value))
     if not scores:
         raise UnusableFile(
             source.name, f"it has no scores. Name columns from: {', '.join(INSTRUMENTS)}."

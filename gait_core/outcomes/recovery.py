@@ -1,16 +1,24 @@
 """One operation and the visits around it: what the patient's page, the PDF and the worklist read."""
 
+import math
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from gait_core.outcomes.catalogue import METRICS
-from gait_core.outcomes.change import TOO_LITTLE, Change, Value, compare
-from gait_core.outcomes.patient import SCHEDULE, Patient, Surgery, long_date, visit_words
+from gait_core.outcomes.change import NOT_JUDGED, TOO_LITTLE, Change, Value, compare
+from gait_core.outcomes.patient import (
+    SCHEDULE,
+    Patient,
+    Surgery,
+    label_conflict,
+    long_date,
+    visit_words,
+)
 
 DAYS_PER_MONTH = 365.25 / 12
-HOME = "free_living"
+HOME, LAB = "free_living", "lab"
 
 
 class Answer(NamedTuple):
@@ -26,11 +34,26 @@ class Visit:
     date: date | None
     analysis_id: int | None = None
     quality: str | None = None  # None without sensors
-    caution: str = ""
+    caution: str = ""  # one a line
     # By (metric, setting, side). Symmetry is operated against other.
     values: dict[tuple[str, str, str], Value] = field(default_factory=dict)
     summary: dict[str, Any] | None = None
     method: str = ""
+    simulated: bool = False
+
+    @property
+    def cautions(self) -> list[str]:
+        return self.caution.splitlines()
+
+    @property
+    def setting(self) -> str:
+        """Where its sensors' values are from: daily life, unless it holds only a lab walk."""
+        walked = {
+            setting
+            for (metric, setting, _), value in self.values.items()
+            if value.known and METRICS[metric].group in ("Pace", "Timing")
+        }
+        return LAB if LAB in walked and HOME not in walked else HOME
 
     @property
     def name(self) -> str:
@@ -46,10 +69,21 @@ class Recovery:
     patient: Patient
     surgery: Surgery
     unordered_visits: list[Visit]
-    answers: list[Answer] = field(default_factory=list)  # the earliest first
+    answers: list[Answer] = field(
+        default_factory=list
+    )  # this knee's and the person's, earliest first
     other_surgeries: list[Surgery] = field(default_factory=list)
-    simulated: bool = False
+    in_demo: bool = False
     knee: int = 1  # which of the patient's surgeries this is
+
+    @property
+    def simulated(self) -> bool:
+        return self.in_demo or any(visit.simulated for visit in self.unordered_visits)
+
+    @property
+    def fit_to_pool(self) -> bool:
+        """Simulated recordings stay out of a real clinic's figures."""
+        return self.in_demo or not self.simulated
 
     @cached_property
     def day_zero(self) -> date | None:
@@ -86,6 +120,10 @@ class Recovery:
         """Its label and its date disagree about which side of the surgery it lies on."""
         return visit.label in SCHEDULE and (visit.label == "preop") != self.is_before_surgery(visit)
 
+    def conflicts(self) -> list[str]:
+        operated = self.surgery.surgery_date
+        return [text for v in self.visits if (text := label_conflict(v.label, v.date, operated))]
+
     @cached_property
     def measured(self) -> list[Visit]:
         return [visit for visit in self.visits if visit.quality in ("good", "limited")]
@@ -110,6 +148,11 @@ class Recovery:
             return self.after_surgery[-1]
         return self.baseline or (self.measured[-1] if self.measured else None)
 
+    @cached_property
+    def setting(self) -> str:
+        """The one that the summary tells of."""
+        return self.latest.setting if self.latest else HOME
+
     def main_side(self, metric: str) -> str:
         """The operated leg where the metric is a leg's own, else the person."""
         return (
@@ -129,19 +172,29 @@ class Recovery:
         visit: Visit | None = None,
         since: Visit | None = None,
         side: str | None = None,
+        setting: str = HOME,
     ) -> Change:
-        """In daily life; by default from before surgery to the latest visit."""
+        """By default in daily life, from before surgery to the latest visit."""
         since, visit = since or self.baseline, visit or self.latest
+        if any(each and self.is_mislabelled(each) for each in (since, visit)):
+            return Change(NOT_JUDGED, why="a visit's label and date disagree")
         if since is None:
+            if any(self.is_mislabelled(each) for each in self.measured):
+                return Change(NOT_JUDGED, why="another visit's label and date disagree")
             return Change(TOO_LITTLE, why="there is no recording from before surgery")
         if visit is None or visit is since:
             return Change(TOO_LITTLE, why="there is no later recording yet")
-        before, after = (self.value(each, metric, HOME, side) for each in (since, visit))
-        return compare(METRICS[metric], before, after)
+        before, after = (self.value(each, metric, setting, side) for each in (since, visit))
+        change = compare(METRICS[metric], before, after)
+        if setting != HOME and not math.isnan(change.difference):
+            why = "a single lab walk does not show how much the patient varies from day to day"
+            return Change(NOT_JUDGED, change.difference, why=why)
+        return change
 
     def label(self, metric: str) -> str:
-        own = self.main_side(metric) != "both"
-        return METRICS[metric].label + (", operated leg" if own else "")
+        """For a value from sensors."""
+        own, estimated = self.main_side(metric) != "both", METRICS[metric].is_estimated(HOME)
+        return METRICS[metric].label + ", operated leg" * own + " (estimated)" * estimated
 
     def scores(self, metric: str) -> list[Answer]:
         return [answer for answer in self.answers if answer.metric == metric]
@@ -175,13 +228,7 @@ class Recovery:
                 "The operated side is not entered, so the legs are compared as left against right."
             )
         for visit in self.visits:
-            if self.is_mislabelled(visit):
-                remarks.append(
-                    f"The visit “{visit.name}” is dated {long_date(visit.date)}, "
-                    f"{'after' if visit.label == 'preop' else 'before'} the surgery. It is drawn at its date "
-                    "and left out of comparisons until the label or the surgery date is corrected."
-                )
-            elif visit.date is None:
+            if visit.date is None:
                 placed = (
                     "at its usual time"
                     if self.day(visit) is not None
@@ -197,10 +244,11 @@ class Recovery:
             remarks.append(
                 f"There is no visit for: {', '.join(visit_words(m).lower() for m in missed)}."
             )
-        remarks += [
-            f"Also operated: {other.title[0].lower()}{other.title[1:]}."
-            for other in self.other_surgeries
-        ]
+        for other in self.other_surgeries:
+            opening = "Also in the record"
+            if other.surgery_date:
+                opening = "Also planned" if other.surgery_date > date.today() else "Also operated"
+            remarks.append(f"{opening}: {other.title[0].lower()}{other.title[1:]}.")
         return remarks
 
     def missed(self) -> list[str]:

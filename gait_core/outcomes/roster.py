@@ -16,8 +16,9 @@ def standing(recovery: Recovery, today: date) -> str:
         span = f"{abs(days)} days" if abs(days) < 61 else f"{abs(days) / DAYS_PER_MONTH:.0f} months"
         when = f"surgery {span} ago" if days >= 0 else f"surgery in {span}"
     last = f"latest visit: {recovery.visits[-1].name}" if recovery.visits else "no visit yet"
+    mark = "SIMULATED" * (not recovery.fit_to_pool)
     return " · ".join(
-        filter(None, [f"{recovery.surgery.knee}, {when}", recovery.surgery.surgeon, last])
+        filter(None, [mark, f"{recovery.surgery.knee}, {when}", recovery.surgery.surgeon, last])
     )
 
 

@@ -4,36 +4,71 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from gait_core.outcomes import story
 from gait_core.outcomes.catalogue import METRICS, SETTINGS, in_group
+from gait_core.outcomes.change import HIGHER, LOWER, Value
 from gait_core.outcomes.days import day_name
 from gait_core.outcomes.patient import long_date
-from gait_core.outcomes.recovery import HOME, Recovery, Visit
+from gait_core.outcomes.recovery import HOME, LAB, Recovery, Visit
+
+CHANGE = "Change (95% interval)"
+
+
+def compared_setting(since: Visit | None, visit: Visit) -> str:
+    """Daily life, unless either visit holds only a lab walk and the other has one too."""
+    visits = [since or visit, visit]
+    in_lab = all(each.values.get(("stride_time", LAB, "both"), Value()).known for each in visits)
+    return LAB if in_lab and since and since.setting == LAB else visit.setting
 
 
 def change_table(
-    recovery: Recovery, keys: Sequence[str], since: Visit | None, visit: Visit
+    recovery: Recovery, keys: Sequence[str], since: Visit | None, visit: Visit, setting: str = HOME
 ) -> pd.DataFrame:
-    """Daily life at two visits. Metrics that neither has are left out."""
+    """Two visits. Metrics that neither has are left out."""
     rows = []
     for key in keys:
-        metric, (before, after) = METRICS[key], (recovery.value(v, key) for v in (since, visit))
+        metric = METRICS[key]
+        before, after = (recovery.value(each, key, setting) for each in (since, visit))
         if before.known or after.known:
-            change = recovery.change(key, visit, since)
+            change = recovery.change(key, visit, since, setting=setting)
+            # Two values that clearly differ must not read alike.
+            finer = metric.finer_to_show(change.difference / 2) if change.is_clear else 0
             rows.append(
                 (
                     recovery.label(key),
                     metric.unit,
-                    metric.number(before.value),
-                    metric.number(after.value),
+                    metric.number(before.value, finer=finer),
+                    metric.number(after.value, finer=finer),
                     change.text(metric),
                     change.verdict,
                     change.why,
                 )
             )
     return pd.DataFrame(
-        rows,
-        columns=["Measure", "Unit", "Before", "After", "Change (95% interval)", "Verdict", "Why"],
+        rows, columns=["Measure", "Unit", "Before", "After", CHANGE, "Verdict", "Why"]
     )
+
+
+def change_notes(table: pd.DataFrame) -> list[str]:
+    """How to read a `change_table`."""
+    unjudged = table.loc[table["Why"] != "", ["Verdict", "Why"]].drop_duplicates()
+    notes = {
+        story.VERDICT_MEANING: (table["Why"] == "").any(),
+        story.DIRECTION_MEANING: table["Verdict"].isin([HIGHER, LOWER]).any(),
+        story.INDEX_MEANING: any("symmetry index" in label for label in table["Measure"]),
+        story.GAP_MEANING: any(text.startswith("gap") for text in table[CHANGE]),
+    }
+    return [
+        *(f"{verdict.capitalize()}: {why}." for verdict, why in unjudged.itertuples(index=False)),
+        *(note for note, applies in notes.items() if applies),
+    ]
+
+
+def for_reading(table: pd.DataFrame, before: str, after: str) -> pd.DataFrame:
+    """A `change_table` under its visits' names. The spaces keep any name apart from the others."""
+    change = CHANGE if any("(" in text for text in table[CHANGE]) else "Change"
+    names = {"Before": before + " ", "After": after + "  ", CHANGE: change}
+    return table.drop(columns="Why").rename(columns=names)
 
 
 def settings_table(recovery: Recovery, visit: Visit, keys: Sequence[str]) -> pd.DataFrame:
@@ -48,9 +83,10 @@ def settings_table(recovery: Recovery, visit: Visit, keys: Sequence[str]) -> pd.
         if any(value.known for cell in values for value in cell):
             cells = [
                 " / ".join(metric.number(v.value) for v in cell)
+                + " (estimated)" * metric.is_estimated(setting)
                 if any(v.known for v in cell)
                 else "–"
-                for cell in values
+                for setting, cell in zip(SETTINGS, values, strict=True)
             ]
             rows.append((metric.label, metric.unit, *cells))
     return pd.DataFrame(rows, columns=["Measure", "Unit", *SETTINGS.values()])
@@ -71,6 +107,13 @@ def questionnaire_table(recovery: Recovery) -> pd.DataFrame:
                 [METRICS[key].label, *(METRICS[key].number(by_date.get(day)) for day in dates)]
             )
     return pd.DataFrame(rows, columns=["Score", *map(long_date, dates)])
+
+
+def questionnaire_legend(recovery: Recovery) -> str:
+    """Needed only where the patient has another knee."""
+    if not recovery.other_surgeries:
+        return ""
+    return f"{recovery.surgery.knee} only, except PHQ-8, which is of the person."
 
 
 def days_table(days: pd.DataFrame, side: str) -> pd.DataFrame:

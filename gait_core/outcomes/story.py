@@ -1,11 +1,13 @@
 """A recovery in plain sentences, the same on screen and in the PDF."""
 
+import math
 from collections.abc import Sequence
 
-from gait_core.outcomes.catalogue import METRICS
-from gait_core.outcomes.change import BETTER, TOO_LITTLE, UNCLEAR, WORSE, Change, Value
+from gait_core.outcomes import quality
+from gait_core.outcomes.catalogue import METRICS, excess_pct
+from gait_core.outcomes.change import BETTER, UNCLEAR, WORSE, Change, Value
 from gait_core.outcomes.patient import long_date
-from gait_core.outcomes.recovery import HOME, Recovery, Visit
+from gait_core.outcomes.recovery import HOME, LAB, Recovery, Visit
 
 NOT_A_DEVICE = (
     "GaitChart measures walking; it does not diagnose, and is not a certified medical device."
@@ -15,7 +17,29 @@ VERDICT_MEANING = (
     "Better or worse means that the change exceeds this patient's own day-to-day variation; "
     "it does not say that the change matters clinically."
 )
+DIRECTION_MEANING = (
+    "Higher or lower means the same, for a measure where neither way is known to be better."
+)
+INDEX_MEANING = (
+    "A symmetry index is the difference between the legs as a share of their mean, so it differs a "
+    "little from “% slower than the other”. Nearer zero is better."
+)
+GAP_MEANING = "Where it changed sign, “gap” is the change in its distance from zero."
+TRUNK_MEANING = (
+    "Regularity is 1 when all steps or strides are alike. Higher sample entropy is less predictable "
+    "movement; higher short-term divergence is less stable, and lower more rigid. Neither is simply "
+    "better, so compare the patient with themselves. Long-term divergence is never judged: it does "
+    "not repeat from one test to the next."
+)
 SIMULATED = "Simulated data: not a real patient"
+
+
+def simulated_mark(recovery: Recovery) -> str:
+    """Empty where every recording is real."""
+    if not recovery.simulated:
+        return ""
+    wholly = recovery.in_demo or all(visit.simulated for visit in recovery.visits)
+    return SIMULATED if wholly else "Includes simulated data"
 
 
 def sentences(recovery: Recovery) -> list[str]:
@@ -23,54 +47,92 @@ def sentences(recovery: Recovery) -> list[str]:
     if visit is None:
         return ["There is no usable sensor recording yet.", *_questionnaire(recovery)]
     told = [*_speed(recovery, visit), *_legs(recovery, visit), *_steps(recovery, visit)]
-    last = [v for v in recovery.visits if v.quality][-1]
-    if last.quality == "unusable":
-        return [*told, f"The newest recording ({last.name}) is not usable, and is left out."]
-    if visit.quality == "limited":
-        return [*told, f"Read these with caution. {visit.caution}"]
     return [*told, *_questionnaire(recovery)]
 
 
+def cautions(recovery: Recovery) -> list[str]:
+    """What to know before trusting the sentences; doubts about whose recording it is come first.
+
+    The sentences rest on the latest visit and the baseline, so all of their cautions count. Of the
+    other visits, which are only drawn, those on identity do.
+    """
+    recorded = [visit for visit in recovery.visits if visit.quality]
+    told = [recovery.latest, recovery.baseline, *recorded[-1:]]
+    identity: dict[str, list[str]] = {}
+    others: dict[str, list[str]] = {}
+    for visit in reversed(recorded):
+        doubts = quality.messages(visit.summary, quality.IDENTITY) if visit.summary else []
+        for caution in visit.cautions:
+            if caution in doubts:
+                identity.setdefault(caution, []).insert(0, visit.name)
+            elif any(visit is each for each in told):
+                others.setdefault(caution, []).insert(0, visit.name)
+
+    def lines(visits_by_caution: dict[str, list[str]]) -> list[str]:
+        if len(recorded) == 1:
+            return list(visits_by_caution)
+        return [f"{text} ({'; '.join(names)})" for text, names in visits_by_caution.items()]
+
+    unusable = [
+        f"The newest recording ({visit.name}) is not usable, and is left out."
+        for visit in recorded[-1:]
+        if visit.quality == "unusable"
+    ]
+    return [*lines(identity), *recovery.conflicts(), *unusable, *lines(others)]
+
+
 def _against(change: Change, key: str, more: str, less: str) -> str:
-    metric = METRICS[key]
-    amount = metric.text(abs(change.difference)).removesuffix("\N{NO-BREAK SPACE}steps/day")
     if change.verdict in (BETTER, WORSE):
+        amount = change.size(METRICS[key]).removesuffix("\N{NO-BREAK SPACE}steps/day")
         return f", {amount} {more if change.difference > 0 else less} than before surgery"
     return ", with no clear change from before surgery" if change.verdict == UNCLEAR else ""
 
 
 def _speed(recovery: Recovery, visit: Visit) -> list[str]:
     when = "Before surgery" if visit is recovery.baseline else f"At the latest visit ({visit.name})"
-    for setting, place in ((HOME, "at home"), ("lab", "in the lab")):
+    if recovery.is_mislabelled(visit):
+        when = f"On {long_date(visit.date)}"
+    for setting, place in ((HOME, "at home"), (LAB, "in the lab")):
         if (speed := recovery.value(visit, "speed", setting)).known:
-            change = recovery.change("speed")
-            text = f"{when}, walking speed {place} is {METRICS['speed'].text(speed.value)}"
-            if change.verdict == TOO_LITTLE and visit is not recovery.baseline:
-                return [f"{text}; change cannot be judged, as {change.why}."]
-            return [text + _against(change, "speed", "faster", "slower") + "."]
-    return [
-        f"{when}, walking speed could not be measured: {recovery.value(visit, 'speed').missing}."
-    ]
+            change, as_text = recovery.change("speed", setting=setting), METRICS["speed"].text
+            text = f"{when}, walking speed {place} is {as_text(speed.value)}"
+            if not change.why or visit is recovery.baseline:
+                return [text + _against(change, "speed", "faster", "slower") + "."]
+            if not math.isnan(change.difference):
+                before = recovery.value(recovery.baseline, "speed", setting)
+                text += f", against {as_text(before.value)} before surgery"
+            return [f"{text}; change cannot be judged, as {change.why}."]
+    missing = recovery.value(visit, "speed", visit.setting).missing
+    return [f"{when}, walking speed could not be measured: {missing}."]
+
+
+def lag(index_pct: float) -> str:
+    """The first leg's swing against the second's, from their symmetry index: "22% slower"."""
+    return f"{abs(excess_pct(index_pct)):.0f}% {'slower' if index_pct < 0 else 'faster'}"
+
+
+def is_even(index: Value) -> bool:
+    return round(excess_pct(index.value)) == 0 or abs(index.value) <= index.margin
 
 
 def _legs(recovery: Recovery, visit: Visit) -> list[str]:
-    key = "peak_swing_velocity_symmetry"
-    now, before = recovery.value(visit, key), recovery.value(recovery.baseline, key)
+    key, setting = "peak_swing_velocity_symmetry", visit.setting
+    now, before = (recovery.value(each, key, setting) for each in (visit, recovery.baseline))
     if not now.known:
         return []
     own, other = ("operated", "other") if recovery.surgery.one_sided else ("left", "right")
-
-    def lag(value: float) -> str:
-        return f"{abs(value):.0f}% {'slower' if value < 0 else 'faster'}"
-
-    if round(now.value) == 0 or abs(now.value) <= now.margin:
+    text = f"The {own} leg swings {lag(now.value)} than the {other}"
+    if is_even(now):
         text = "Both legs swing about equally fast"
-    else:
-        text = f"The {own} leg swings {lag(now.value)} than the {other}"
-    if before.known and visit is not recovery.baseline and round(before.value):
+    text += " in the lab" * (setting == LAB)
+    change = recovery.change(key, setting=setting)
+    if not math.isnan(change.difference):
         trend = {BETTER: "the gap has narrowed", WORSE: "the gap has widened", UNCLEAR: UNCLEAR}
-        verdict = trend.get(recovery.change(key).verdict)
-        text += f" (before surgery {lag(before.value)}{f': {verdict}' if verdict else ''})"
+        verdict = f": {trend[change.verdict]}" if change.verdict in trend else ""
+        then = f"the {own} leg was {lag(before.value)}"
+        text += (
+            f" (before surgery {'the legs were about equal' if is_even(before) else then}{verdict})"
+        )
     return [text + "."]
 
 
@@ -91,11 +153,16 @@ def _questionnaire(recovery: Recovery) -> list[str]:
     return [f"The Oxford Knee Score is {now.value:.0f} of 48 ({long_date(now.date)}){earlier}."]
 
 
+def setting_for(key: str, visit: Visit | None) -> str:
+    """Amounts are of daily life, even where the visit holds only a lab walk."""
+    return visit.setting if visit and METRICS[key].group not in ("Amount", "Activity") else HOME
+
+
 def why_missing(recovery: Recovery, visit: Visit, keys: Sequence[str]) -> list[str]:
-    """One line for each reason why values of daily life are absent."""
+    """One line for each reason why values are absent: of daily life, or of a visit's only walk."""
     by_reason: dict[str, list[str]] = {}
     for key in keys:
-        value = recovery.value(visit, key)
+        value = recovery.value(visit, key, setting_for(key, visit))
         if not value.known and value.missing != Value().missing:
             by_reason.setdefault(value.missing, []).append(METRICS[key].label.lower())
     return [
@@ -123,7 +190,8 @@ def knee_error_sentence(visit: Visit) -> str:
     worst = max(errors, key=lambda each: each["curve_deg"])
     how = "the thigh and shank sensors" if worst["source"] == "fusion" else "the shank sensor alone"
     return (
-        f"Knee angles by sensors are estimates from {how}. Typical error: {worst['curve_deg']:.0f}° for the "
+        f"Knee angles by sensors are estimates from {how}, while walking. Typical error: "
+        f"{worst['curve_deg']:.0f}° for the "
         f"curve, {worst['peak_deg']:.0f}° for the peak and {worst['excursion_deg']:.0f}° for "
         "the excursion. A knee that cannot straighten is not seen."
     )
@@ -131,18 +199,21 @@ def knee_error_sentence(visit: Visit) -> str:
 
 def card(recovery: Recovery, key: str) -> tuple[str, str, str, str]:
     """A headline number: its label, its value, the verdict, and the change or why there is none."""
-    metric, now, change = METRICS[key], recovery.value(recovery.latest, key), recovery.change(key)
+    metric, setting = METRICS[key], setting_for(key, recovery.latest)
+    now, change = (
+        recovery.value(recovery.latest, key, setting),
+        recovery.change(key, setting=setting),
+    )
+    label = recovery.label(key) + ", in the lab" * (setting == LAB)
     number = metric.number(now.value) if key == "steps_per_day" else metric.text(now.value)
     if not now.known:
-        return recovery.label(key), number, "", f"Not given: {now.missing}."
+        return label, number, "", f"Not given: {now.missing}."
     if recovery.latest is recovery.baseline:
-        return recovery.label(key), number, "", "Before surgery"
-    detail = (
-        f"{change.text(metric)} since before surgery"
-        if change.verdict != TOO_LITTLE
-        else f"{change.why.capitalize()}."
-    )
-    return recovery.label(key), number, change.verdict, detail
+        return label, number, "", "Before surgery"
+    detail = f"{change.text(metric)} since before surgery"
+    if change.why and not (setting == LAB and not math.isnan(change.difference)):
+        detail = f"{change.why.capitalize()}."
+    return label, number, change.verdict, detail
 
 
 def signature_sentence(
@@ -151,5 +222,6 @@ def signature_sentence(
     return (
         f"{recovery.surgery.leg_name(side)}: {outside_pct:.0f}% of strides lie outside the "
         "pattern from before "
-        f"surgery. On a day before surgery that the model had not seen, {held_out_pct:.0f}% did."
+        f"surgery. With no change, expect about {held_out_pct:.0f}%: so many did from one day to "
+        "another before surgery."
     )

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
 
-from gait_core.outcomes import bands
+from gait_core.outcomes import bands, story
 from gait_core.outcomes.catalogue import METRICS
 from gait_core.outcomes.change import BETTER, WORSE
 from gait_core.outcomes.patient import SCHEDULE, long_date
@@ -49,7 +49,7 @@ def _declining(recovery: Recovery, today: date) -> str | None:
     for since in earlier:
         if (change := recovery.change("speed", since=since)).verdict == WORSE:
             when = "before surgery" if since is recovery.baseline else f"at {since.name}"
-            return f"Walks {METRICS['speed'].text(-change.difference)} slower than {when}."
+            return f"Walks {change.size(METRICS['speed'])} slower than {when}."
     return None
 
 
@@ -78,7 +78,7 @@ def _asymmetric(recovery: Recovery, today: date) -> str | None:
         return None
     last_two = [recovery.value(visit, key) for visit in recovery.after_surgery[-2:]]
     if all(each.value + each.margin < band.before.mean for each in last_two):
-        return f"The operated leg still swings {-last_two[-1].value:.0f}% slower than the other."
+        return f"The operated leg still swings {story.lag(last_two[-1].value)} than the other."
     return None
 
 
@@ -98,7 +98,7 @@ def _diverging(recovery: Recovery, today: date) -> str | None:
     ):
         return (
             f"Walks {METRICS['speed'].text(gain)} faster in the lab than before surgery, but "
-            "no faster at home."
+            "not clearly faster at home."
         )
     return None
 
@@ -107,7 +107,7 @@ def _questionnaire(recovery: Recovery, today: date) -> str | None:
     findings = []
     mood, knee = recovery.scores("phq8"), recovery.scores_after_surgery("oxford_knee_score")
     if mood and mood[-1].value >= PHQ8_POSITIVE:
-        findings.append(f"PHQ-8 is {mood[-1].value:.0f}, a positive screen.")
+        findings.append(f"PHQ-8 is {mood[-1].value:.0f}, a positive screen for depression.")
     if len(knee) > 1 and knee[-2].value - knee[-1].value >= OKS_IMPORTANT_CHANGE:
         findings.append(
             f"Oxford Knee Score fell from {knee[-2].value:.0f} to {knee[-1].value:.0f}."
@@ -126,9 +126,11 @@ def _questionnaire(recovery: Recovery, today: date) -> str | None:
 
 def _failed(recovery: Recovery, today: date) -> str | None:
     recorded = [visit for visit in recovery.visits if visit.quality]
-    if not recorded or (last := recorded[-1]).quality == "good":
-        return None
-    return f"{last.name}: {VERDICTS[last.quality or ''].lower()}. {last.caution}".strip()
+    told = []
+    if recorded and ((last := recorded[-1]).quality != "good" or last.caution):
+        verdict = VERDICTS["unusable" if last.quality == "unusable" else "limited"]
+        told = [f"{last.name}: {verdict.lower()}.", *last.cautions]
+    return " ".join([*told, *recovery.conflicts()]) or None
 
 
 def _overdue(recovery: Recovery, today: date) -> str | None:
@@ -183,7 +185,8 @@ RULES = [
     ),
     Rule(
         "Recording",
-        "The latest recording is unusable or came with cautions, or an import failed.",
+        "The latest recording is unusable or came with cautions; a visit's label and date lie on "
+        "different sides of the surgery; or an import failed.",
         _failed,
     ),
     Rule(

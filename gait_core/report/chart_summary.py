@@ -1,6 +1,7 @@
 """The two-page summary for the patient's chart."""
 
 from datetime import date
+from itertools import accumulate
 
 import pandas as pd
 
@@ -37,11 +38,15 @@ COMPARED = (
     ),
 )
 MOST_DATES, MOST_WARNINGS, MOST_REMARKS = 6, 4, 4
+MOST_CAUTION_LETTERS = 1400
 
 
 def pdf(recovery: Recovery, visit: Visit | None, detail: VisitDetail | None) -> bytes:
+    setting = recovery.setting
     trajectories = [
-        recovery_charts.trajectory(recovery, key, HOME, bands.published_for(recovery, key, HOME))
+        recovery_charts.trajectory(
+            recovery, key, setting, bands.published_for(recovery, key, setting)
+        )
         for key in TRAJECTORIES
     ]
     answers = sheets.questionnaire_table(recovery)
@@ -50,11 +55,13 @@ def pdf(recovery: Recovery, visit: Visit | None, detail: VisitDetail | None) -> 
     content = {
         "heading": heading_of(recovery, visit),
         "sentences": story.sentences(recovery),
+        "cautions": _within(story.cautions(recovery), MOST_CAUTION_LETTERS),
         "attention": worklist.findings(recovery, date.today()),
         "remarks": _some(recovery.remarks(), MOST_REMARKS),
         "trajectories": [drawing_of(chart) for chart in trajectories if chart],
-        "trajectories_note": recovery_charts.LEGEND,
+        "trajectories_note": recovery_charts.LEGEND if setting == HOME else "",
         "questionnaires": table_of(answers),
+        "questionnaires_note": sheets.questionnaire_legend(recovery),
         "foot": _foot(visit, detail),
     }
     return typeset(
@@ -66,16 +73,18 @@ def _changes(recovery: Recovery) -> dict[str, object]:
     since, visit = recovery.baseline, recovery.latest
     if visit is None:
         return {"changes": table_of(pd.DataFrame())}
-    table = sheets.change_table(recovery, CHANGES, since, visit)
+    setting = sheets.compared_setting(since, visit)
+    table = sheets.change_table(recovery, CHANGES, since, visit, setting)
     notes = story.why_missing(recovery, visit, CHANGES)
+    title = "Daily life" if setting == HOME else "The lab walk"
     if since is None or since is visit:
-        title, table = "Daily life", table[["Measure", "Unit", "After"]]
+        name = long_date(visit.date) if recovery.is_mislabelled(visit) else visit.name[:24]
+        table = table[["Measure", "Unit", "After"]].rename(columns={"After": name + " "})
+        notes.append(story.INDEX_MEANING)
     else:
-        title = "Daily life: is the change real?"
-        notes += [f"Too little data: {why}." for why in table["Why"].unique() if why]
-        notes.append(story.VERDICT_MEANING)
-        table = table.drop(columns="Why")
-    table = table.rename(columns={"Before": "Before surgery", "After": visit.name[:24] + " "})
+        title += ": is the change real?" * (setting == HOME)
+        notes += sheets.change_notes(table)
+        table = sheets.for_reading(table, "Before surgery", visit.name[:24])
     return {"changes": table_of(table), "changes_title": title, "changes_note": " ".join(notes)}
 
 
@@ -101,6 +110,7 @@ def _this_visit(
         )
     return {
         "visit_charts": [drawing_of(chart) for chart in charts if chart],
+        "visit_title": "This visit" + ": lab against daily life" * (visit.setting == HOME),
         "settings": table_of(table),
         "settings_note": " ".join(filter(None, notes)),
     }
@@ -112,7 +122,7 @@ def _foot(visit: Visit | None, detail: VisitDetail | None) -> list[tuple[str, st
         wear = ", ".join(
             f"{side} {leg['wear_hours']:.0f} h" for side, leg in summary["legs"].items()
         )
-        warnings = _some([warning["message"] for warning in summary["warnings"]], MOST_WARNINGS)
+        warnings = _some(quality.messages(summary), MOST_WARNINGS)
         verdict = quality.VERDICTS[summary["quality"]]
         foot.append(
             ("Data quality.", f"{verdict}. {quality.in_words(summary)} Wear: {wear}. {warnings}")
@@ -139,3 +149,10 @@ def _foot(visit: Visit | None, detail: VisitDetail | None) -> list[tuple[str, st
 def _some(sentences: list[str], most: int) -> str:
     more = [f"{len(sentences) - most} more in the dashboard."] if len(sentences) > most else []
     return " ".join(sentences[:most] + more)
+
+
+def _within(lines: list[str], most_letters: int) -> list[str]:
+    """As many as there is room for, and then how many are left."""
+    fitting = sum(total <= most_letters for total in accumulate(map(len, lines)))
+    more = [f"{len(lines) - fitting} more in the dashboard."] if fitting < len(lines) else []
+    return lines[:fitting] + more

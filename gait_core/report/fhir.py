@@ -10,6 +10,7 @@ from typing import Any
 
 from gait_core.outcomes import quality, story
 from gait_core.outcomes.catalogue import METRICS, SETTINGS, Metric
+from gait_core.outcomes.questionnaires import OF_THE_PERSON
 from gait_core.outcomes.recovery import Recovery
 
 _TERMINOLOGY = "http://terminology.hl7.org/CodeSystem"
@@ -33,22 +34,26 @@ def bundle(recovery: Recovery, pdf: bytes) -> Resource:
             resource = _observation(
                 metric, value.value, visit.date, "activity" if setting == "free_living" else "exam"
             )
-            resource["code"]["text"] += f" ({SETTINGS[setting].lower()})"
+            estimated = ", estimated" * metric.is_estimated(setting)
+            resource["code"]["text"] += f" ({SETTINGS[setting].lower()}{estimated})"
             resource["note"] = [{"text": f"Visit: {visit.name}. {metric.definition}"}]
             if side != "both":
                 resource["bodySite"] = {"text": recovery.surgery.leg_name(side)}
             if setting != "motion_capture" and visit.summary:
                 resource["method"] = {"text": quality.method_in_words(visit.summary)}
                 cautions = [
-                    visit.caution,
+                    *visit.cautions,
                     story.knee_error_sentence(visit) * (metric.group == "Knee"),
                 ]
                 resource["note"] += [{"text": text} for text in cautions if text]
             observations[url(visit.visit_id, key, setting, side)] = resource
     for answer in recovery.answers:
-        observations[url(answer.date, answer.metric)] = _observation(
-            METRICS[answer.metric], answer.value, answer.date, "survey"
-        )
+        resource = _observation(METRICS[answer.metric], answer.value, answer.date, "survey")
+        knee_id = None
+        if answer.metric not in OF_THE_PERSON:
+            resource["bodySite"] = {"text": recovery.surgery.knee}
+            knee_id = recovery.surgery.surgery_id
+        observations[url(knee_id, answer.date, answer.metric)] = resource
 
     person = {
         "resourceType": "Patient",
@@ -66,7 +71,9 @@ def bundle(recovery: Recovery, pdf: bytes) -> Resource:
         "effectiveDateTime": latest and latest.date and latest.date.isoformat(),
         "issued": now,
         "result": [{"reference": reference} for reference in observations],
-        "conclusion": " ".join([*story.sentences(recovery), story.NOT_A_DEVICE]),
+        "conclusion": " ".join(
+            [*story.cautions(recovery), *story.sentences(recovery), story.NOT_A_DEVICE]
+        ),
         "presentedForm": [
             {"contentType": "application/pdf", "data": base64.b64encode(pdf).decode()}
         ],

@@ -1,14 +1,16 @@
 """One page for the patient to take home, in everyday words."""
 
+import math
 from dataclasses import replace
 
 from gait_core.charts.chart import Chart
 from gait_core.charts.recovery import trajectory
-from gait_core.outcomes.catalogue import METRICS
+from gait_core.outcomes import quality, story
+from gait_core.outcomes.catalogue import METRICS, excess_pct
 from gait_core.outcomes.change import BETTER, UNCLEAR, WORSE
 from gait_core.outcomes.estimates import LEAST_DAYS
 from gait_core.outcomes.patient import long_date
-from gait_core.outcomes.recovery import HOME, Recovery, Visit
+from gait_core.outcomes.recovery import LAB, Recovery, Visit
 from gait_core.report.typeset import drawing_of, heading_of, typeset
 
 CLOSING = (
@@ -30,11 +32,18 @@ def pdf(recovery: Recovery) -> bytes:
         opening = "You wore small sensors on your legs"
         opening += f" from {long_date(visit.date)}." if visit.date else "."
         short = recovery.value(visit, "stride_time").days < LEAST_DAYS
-        opening += (
-            " They were worn only briefly, so this is a rough picture."
-            if short
-            else " This is what they show."
-        )
+        if visit.setting == LAB:
+            when = f" on {long_date(visit.date)}" if visit.date else ""
+            opening = (
+                f"You did a short walk with small sensors on your legs{when}. Walking varies from "
+                "day to day, so one walk is a rough picture."
+            )
+        elif short:
+            opening += " They were worn only briefly, so this is a rough picture."
+        else:
+            opening += " This is what they show."
+        if visit.summary and quality.messages(visit.summary, quality.BELONGING):
+            opening += " Please ask your care team to check that this recording is yours."
         charts = [
             _plain(recovery, "speed", "How fast you walk"),
             _plain(recovery, "steps_per_day", "How many steps you take"),
@@ -54,16 +63,21 @@ def _sections(recovery: Recovery, visit: Visit) -> list[tuple[str, str]]:
             recovery.change(key).verdict, ""
         )
 
+    def pace(speed_mps: float) -> str:
+        return f"about {speed_mps * 3.6:.1f} km/h ({speed_mps * 2.237:.1f} miles an hour)"
+
     speed, steps, gap = (
-        recovery.value(visit, key)
+        recovery.value(visit, key, story.setting_for(key, visit))
         for key in ("speed", "steps_per_day", "peak_swing_velocity_symmetry")
     )
     speed_words = steps_words = gap_words = ""
-    if speed.known:
-        speed_words = (
-            f"You usually walk at about {speed.value * 3.6:.1f} km/h "
-            f"({speed.value * 2.237:.1f} miles an hour). "
-        )
+    if speed.known and visit.setting == LAB:
+        speed_words = f"In this walk your speed was {pace(speed.value)}."
+        if not math.isnan(recovery.change("speed", setting=LAB).difference):
+            before = recovery.value(recovery.baseline, "speed", LAB)
+            speed_words += f" Before your operation it was {pace(before.value)}."
+    elif speed.known:
+        speed_words = f"You usually walk at {pace(speed.value)}. "
         speed_words += against_before(
             "speed",
             "That is faster than before your operation.",
@@ -79,10 +93,10 @@ def _sections(recovery: Recovery, visit: Visit) -> list[tuple[str, str]]:
     if gap.known:
         slower = recovery.surgery.sides[gap.value > 0]
         gap_words = (
-            f"Your {slower} leg swings forward about {abs(gap.value):.0f}% more slowly "
+            f"Your {slower} leg swings forward about {-excess_pct(-abs(gap.value)):.0f}% more slowly "
             "than the other. "
         )
-        if round(gap.value) == 0 or abs(gap.value) <= gap.margin:
+        if story.is_even(gap):
             gap_words = "Your two legs swing forward about equally fast. "
         gap_words += against_before(
             "peak_swing_velocity_symmetry",
@@ -97,8 +111,11 @@ def _sections(recovery: Recovery, visit: Visit) -> list[tuple[str, str]]:
 
 
 def _plain(recovery: Recovery, key: str, title: str) -> Chart | None:
-    """No cohort, no error bars, no legend, and speed in the unit of the text."""
-    chart = trajectory(recovery, key, HOME, None)
+    """No cohort, no error bars, no legend, and speed in the unit of the text.
+
+    Without error bars a cut axis would make chance look like change, so it starts at zero.
+    """
+    chart = trajectory(recovery, key, story.setting_for(key, recovery.latest), None)
     if chart is None:
         return None
     scale, unit = (3.6, "km/h") if key == "speed" else (1, METRICS[key].unit)
@@ -112,5 +129,5 @@ def _plain(recovery: Recovery, key: str, title: str) -> Chart | None:
         x_label=x_label,
         y_label=unit,
         series=series,
-        least_y_span=2 * scale * chart.least_y_span,
+        y_range=(0, 1.15 * max(y for s in series for y in s.y) or 1),
     )

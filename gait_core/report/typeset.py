@@ -47,7 +47,7 @@ def heading_of(recovery: Recovery, visit: Visit | None) -> dict[str, str]:
         "patient": recovery.patient.title + (f", born {long_date(born)}" if born else ""),
         "surgery": recovery.surgery.title,
         "visit": f"Visit: {visit.title}" if visit else "No visit yet",
-        "simulated": story.SIMULATED if recovery.simulated else "",
+        "simulated": story.simulated_mark(recovery),
         "disclaimer": f"{story.NOT_A_DEVICE} {story.NOT_VALIDATED}",
     }
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gait_core.arrays import ACC, GRAVITY_MPS2, SIDES, Floats, Side, magnitude
+from gait_core.networks import model_version
 from gait_core.outcomes.week import LegWeek, Week
 from gait_core.pipeline.waveforms import mean_waveform
 from gait_core.settings import Settings
@@ -58,7 +59,8 @@ def simulate_week(
         provenance={
             "version": __version__,
             "settings": asdict(settings),
-            "models": {},
+            # The networks are named though not run, so that imported files count as the same method.
+            "models": {name: model_version(name) for name in (settings.bouts, settings.events)},
             "files": {},
             "simulated": True,
         },

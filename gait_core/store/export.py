@@ -4,6 +4,7 @@ import csv
 import io
 from pathlib import Path
 
+from gait_core.errors import GaitChartError
 from gait_core.outcomes.catalogue import METRICS
 from gait_core.outcomes.dictionary import COLUMNS
 from gait_core.outcomes.patient import SCHEDULE
@@ -23,6 +24,9 @@ _IDENTIFYING = {
     "text",
 }
 _KEYS = "patient, knee, visit_number, visit"
+_WITH_SIMULATED = """(SELECT coalesce(list(patient), []) FROM seen JOIN analyses USING (analysis_id)
+                      WHERE analyses.simulated)"""
+_DICTIONARY = "data_dictionary.csv"
 
 
 def _queries(deidentified: bool) -> tuple[str, dict[str, str]]:
@@ -77,10 +81,12 @@ def _queries(deidentified: bool) -> tuple[str, dict[str, str]]:
         "strides": of_analysis("strides"),
         "lab_strides": f"""SELECT {_KEYS}, lab_strides.* EXCLUDE trial_id
                            FROM lab_strides JOIN lab_trials USING (trial_id) JOIN seen USING (visit_id)""",
-        "questionnaires": """SELECT patient, knee, date, date - surgery_date AS
-            days_from_surgery, metric, value
-                             FROM answers JOIN knees USING (patient_id) ORDER BY patient, knee,
-                                 date, metric""",
+        "questionnaires": """
+            SELECT patient, knee, date, date - surgery_date AS days_from_surgery, metric, value,
+                   CASE WHEN answers.surgery_id IS NULL THEN 'patient' ELSE 'knee' END AS about
+            FROM answers JOIN knees ON answers.patient_id = knees.patient_id
+                AND coalesce(answers.surgery_id, knees.surgery_id) = knees.surgery_id
+            ORDER BY patient, knee, date, metric""",
     }
     if not deidentified:
         queries["notes"] = (
@@ -93,15 +99,19 @@ def export(
     store: Store, folder: Path, deidentified: bool = False, strides: bool = True
 ) -> list[str]:
     """Write each table as .csv and .parquet, and return the tables' names."""
+    if not store.path.exists():
+        raise GaitChartError(f"There is no store in {store.dir}.")
     shared, queries = _queries(deidentified)
     if not strides:
         del queries["strides"], queries["bouts"]
     dictionary = [("table", "column", "type", "description")]
     with disk_errors(folder):
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        _clear(folder, set(queries))
     for table, query in queries.items():
         with store.reading() as db:  # table by table, so that the dashboard gets its turns
-            sql = f"{shared} SELECT *, {is_simulated(db)} AS simulated FROM ({query})"
+            simulated = f"{is_simulated(db)} OR list_contains({_WITH_SIMULATED}, patient)"
+            sql = f"{shared} SELECT *, {simulated} AS simulated FROM ({query})"
             columns = {
                 name: kind
                 for name, kind, *_ in db.rows(f"DESCRIBE {sql}")
@@ -109,7 +119,7 @@ def export(
             }
             _write(db, sql, columns, folder / table)
         dictionary += [(table, name, kind.lower(), COLUMNS[name]) for name, kind in columns.items()]
-    _write_rows(folder / "data_dictionary.csv", dictionary)
+    _write_rows(folder / _DICTIONARY, dictionary)
     catalogue = [
         (m.key, m.label, m.unit, m.better or "", m.definition, m.source) for m in METRICS.values()
     ]
@@ -118,6 +128,27 @@ def export(
         [("metric", "label", "unit", "better", "definition", "source"), *catalogue],
     )
     return list(queries)
+
+
+def _clear(folder: Path, coming: set[str]) -> None:
+    """Remove an earlier export, whose tables may identify patients. Its dictionary lists them."""
+    earlier = set()
+    if (folder / _DICTIONARY).is_file():
+        lines = (folder / _DICTIONARY).read_text(encoding="utf-8", errors="replace").splitlines()
+        earlier = {line.partition(",")[0] for line in lines}
+    present = [
+        path
+        for table in _queries(deidentified=False)[1]
+        for suffix in ("csv", "parquet")
+        if (path := folder / f"{table}.{suffix}").exists()
+    ]
+    if strays := [path.name for path in present if path.stem not in earlier | coming]:
+        raise GaitChartError(
+            f"{folder} holds {', '.join(strays)}, which would be taken for part of this export. "
+            "Export into an empty folder."
+        )
+    for path in present:
+        path.unlink()
 
 
 def _write(db: Database, sql: str, columns: dict[str, str], stem: Path) -> None:

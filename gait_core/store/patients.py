@@ -1,12 +1,14 @@
 """Patients, their surgeries, their questionnaire answers and the clinicians' notes."""
 
 import secrets
+from collections.abc import Iterable
 from datetime import date
 
 import pandas as pd
 
 from gait_core.errors import GaitChartError
 from gait_core.outcomes.patient import OPERATED_SIDES, SEXES, Patient, Surgery, clean_text
+from gait_core.outcomes.questionnaires import OF_THE_PERSON
 from gait_core.store.database import Database
 
 LONGEST_NOTE = 10_000
@@ -103,19 +105,33 @@ def _checked_surgery(db: Database, s: Surgery) -> Surgery:
     )
 
 
-def set_answers(db: Database, new: pd.DataFrame) -> None:
-    """Columns patient_id, date, metric, value. A score replaces the same one of the same day."""
+def set_answers(
+    db: Database, scores: Iterable[tuple[Patient, int | None, date, str, float]]
+) -> None:
+    """Each has a patient, a surgery's id, a date, a metric and a value.
+
+    A score replaces the same one of the same knee and day. A score of the person has no knee.
+    """
+    rows = [
+        (p.patient_id, None if metric in OF_THE_PERSON else knee, pd.Timestamp(day), metric, value)
+        for p, knee, day, metric, value in scores
+    ]
+    new = pd.DataFrame(rows, columns=["patient_id", "surgery_id", "date", "metric", "value"])
+    new = new.astype({"surgery_id": "Int64", "value": float})
     db.connection.register("new", new)
     db.run(
         """DELETE FROM answers USING new WHERE answers.patient_id = new.patient_id
+           AND answers.surgery_id IS NOT DISTINCT FROM new.surgery_id
            AND answers.date = new.date::DATE AND answers.metric = new.metric"""
     )
     db.connection.unregister("new")
     db.add_frame("answers", new)
 
 
-def remove_answers(db: Database, patient_id: int, day: date) -> None:
-    db.run("DELETE FROM answers WHERE patient_id = ? AND date = ?", patient_id, day)
+def remove_answers(db: Database, patient_id: int, surgery_id: int | None, day: date) -> None:
+    """One knee's scores of that day or, without a knee, the person's."""
+    sql = "DELETE FROM answers WHERE patient_id = ? AND surgery_id IS NOT DISTINCT FROM ? AND date = ?"
+    db.run(sql, patient_id, surgery_id, day)
 
 
 def notes(db: Database, patient_id: int) -> pd.DataFrame:

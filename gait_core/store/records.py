@@ -82,18 +82,21 @@ def _load(
     answers = defaultdict(list)
     if with_answers:
         only = "true" if ids else "list_contains(?, metric)"
-        sql = f"SELECT patient_id, date, metric, value FROM answers WHERE {chosen} AND {only} ORDER BY date"
-        for patient_id, *answer in db.rows(sql, *parameters[:1]):
-            answers[patient_id].append(Answer(*answer))
-    visits, simulated = _visits(db, ids, wanted, parameters), is_simulated(db)
+        sql = f"""SELECT patient_id, surgery_id, date, metric, value FROM answers
+                  WHERE {chosen} AND {only} ORDER BY date"""
+        for patient_id, knee_id, *answer in db.rows(sql, *parameters[:1]):
+            for surgery in surgeries[patient_id]:
+                if knee_id in (None, surgery.surgery_id):
+                    answers[surgery.surgery_id].append(Answer(*answer))
+    visits, in_demo = _visits(db, ids, wanted, parameters), is_simulated(db)
     return [
         Recovery(
             patient,
             surgery,
             visits[surgery.surgery_id],
-            answers[number],
+            answers[surgery.surgery_id],
             [other for other in surgeries[number] if other is not surgery],
-            simulated,
+            in_demo,
             knee,
         )
         for number, patient in patients.items()
@@ -106,23 +109,15 @@ def _visits(
 ) -> dict[int, list[Visit]]:
     rows = db.rows(
         f"""SELECT surgery_id, visits.visit_id, label, visit_date, analysis_id, quality,
-                   coalesce(caution, ''), coalesce(method, ''), {"summary" if ids else "NULL"}
+                   coalesce(caution, ''), coalesce(method, ''), coalesce(simulated, false),
+                   {"summary" if ids else "NULL"}
             FROM visits JOIN surgeries USING (surgery_id) LEFT JOIN analyses USING (analysis_id)
             WHERE {among("patient_id", ids)}"""
     )
     by_surgery, by_id = defaultdict(list), {}
-    for surgery_id, visit_id, label, day, analysis_id, quality, caution, method, summary in rows:
-        visit = Visit(
-            visit_id,
-            label,
-            day,
-            analysis_id,
-            quality,
-            caution,
-            {},
-            summary and json.loads(summary),
-            method,
-        )
+    for surgery_id, visit_id, label, day, shown, quality, caution, method, simulated, text in rows:
+        summary = text and json.loads(text)
+        visit = Visit(visit_id, label, day, shown, quality, caution, {}, summary, method, simulated)
         by_surgery[surgery_id].append(visit)
         by_id[visit_id] = visit.values, method
     source = values_sql([row[4] for row in rows if row[4]], list(by_id)) if ids else values_sql()

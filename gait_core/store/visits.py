@@ -2,6 +2,7 @@
 
 import io
 import json
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from datetime import date, datetime
 from typing import Any
@@ -10,16 +11,16 @@ import numpy as np
 import pandas as pd
 
 from gait_core.arrays import Floats, Ints
-from gait_core.errors import GaitChartError
+from gait_core.errors import GaitChartError, Notice
 from gait_core.lab import LabTrial
 from gait_core.outcomes import quality
 from gait_core.outcomes.analysis import TABLES, Analysis
 from gait_core.outcomes.lab_metrics import lab_metrics
 from gait_core.outcomes.patient import visit_label, visit_words
 from gait_core.readers import Source
-from gait_core.readers.recording import RecordingInfo
+from gait_core.readers.recording import Glance, RecordingInfo
 from gait_core.readers.tables import Hints
-from gait_core.store.database import Database, Store
+from gait_core.store.database import Database, Store, among
 
 
 @dataclass(frozen=True)
@@ -122,16 +123,64 @@ def set_recordings(
         )
 
 
+def glances(db: Database, visit_id: int) -> dict[str, Glance]:
+    """How the visit's stored files were set up, by site."""
+    found = {}
+    sql = "SELECT site, file_name, info FROM recordings WHERE visit_id = ? ORDER BY site"
+    for site, name, text in db.rows(sql, visit_id):
+        info = json.loads(text)
+        times = [datetime.fromisoformat(t) for t in (info["first_time"], info["last_time"]) if t]
+        first, last = min(times, default=None), max(times, default=None)
+        found[site] = Glance(name, first, last, info["has_gyroscope"], info["metadata"])
+    return found
+
+
+def fits_the_files(db: Database, visit_id: int, summary: dict[str, Any]) -> bool:
+    """Whether an analysis was made of the visit's present files, each at its present site."""
+    sql = "SELECT site, sha256, sensor FROM recordings WHERE visit_id = ?"
+    return set(db.rows(sql, visit_id)) == {
+        (site, file["sha256"], file.get("sensor"))
+        for site, file in summary["provenance"]["files"].items()
+    }
+
+
+def _caution(summary: dict[str, Any]) -> str:
+    return "\n".join(quality.messages(summary, quality.CAUTIONS))
+
+
+def set_doubts(db: Database, visit_id: int, doubts: Sequence[Notice]) -> None:
+    """Replace the warnings on whose files these are, in each of the visit's analyses."""
+    for analysis in analyses(db, visit_id):
+        summary = analysis["summary"]
+        kept = [w for w in summary["warnings"] if w["code"] not in quality.BELONGING]
+        summary["warnings"] = kept + [asdict(doubt) for doubt in doubts]
+        sql = "UPDATE analyses SET caution = ?, summary = ? WHERE analysis_id = ?"
+        db.run(sql, _caution(summary), json.dumps(summary), analysis["analysis_id"])
+
+
+def _hashes(summary: dict[str, Any]) -> set[str]:
+    return {file["sha256"] for file in summary["provenance"]["files"].values()}
+
+
 def add_analysis(db: Database, visit_id: int, analysis: Analysis, show: bool = True) -> int:
+    """It is shown in any case if the one shown so far no longer fits the visit's files."""
     analysis_id, summary = db.new_id(), analysis.summary
+    if shown_id := place_of(db, visit_id).analysis_id:
+        shown = summary_of(db, shown_id)
+        show = show or not fits_the_files(db, visit_id, shown)
+        if _hashes(shown) == _hashes(summary):  # analysing again settles no doubt about the files
+            doubts = [w for w in shown["warnings"] if w["code"] in quality.BELONGING]
+            new = [doubt for doubt in doubts if doubt not in summary["warnings"]]
+            summary = summary | {"warnings": summary["warnings"] + new}
     db.add_row(
         "analyses",
         analysis_id=analysis_id,
         visit_id=visit_id,
         created_at=datetime.now(),
         quality=summary["quality"],
-        caution=quality.caution(summary),
+        caution=_caution(summary),
         method=quality.method_in_words(summary),
+        simulated=summary["provenance"].get("simulated", False),
         summary=json.dumps({key: value for key, value in summary.items() if key != "metrics"}),
     )
     for table in TABLES:
@@ -251,7 +300,7 @@ def ids_of(db: Database, patient_id: int) -> list[int]:
     return [row[0] for row in db.rows(f"{_PLACE} WHERE patient_id = ?", patient_id)]
 
 
-def dates_by_label(db: Database, patient_id: int, label: str) -> list[date]:
-    sql = """SELECT visit_date FROM visits JOIN surgeries USING (surgery_id)
-             WHERE patient_id = ? AND lower(label) = lower(?) AND visit_date IS NOT NULL"""
-    return [day for (day,) in db.rows(sql, patient_id, visit_label(label))]
+def dates_by_label(db: Database, surgery_ids: Sequence[int], label: str) -> list[date]:
+    sql = f"""SELECT visit_date FROM visits WHERE {among("surgery_id", surgery_ids)}
+              AND lower(label) = lower(?) AND visit_date IS NOT NULL"""
+    return [day for (day,) in db.rows(sql, visit_label(label))]

@@ -40,7 +40,8 @@ def headlines(topics: dict[str, Any]) -> list[str]:
             yield (
                 f"In people it had not seen, it finds {row['Recall']:.0%} of level walking, and "
                 f"{row['Precision']:.0%} of "
-                "what it calls walking is. In impaired walkers from another lab it finds "
+                "what it reports as walking really is walking. In impaired walkers from another "
+                "lab it finds "
                 f"{list(unseen.values())[1]:.0%}."
             )
         if "contacts" in topics:

@@ -42,22 +42,16 @@ def show(recovery: Recovery) -> None:
         if every
         else MAIN
     )
-    table = sheets.change_table(recovery, keys, first, second)
-    text.table(
-        table.drop(columns="Why").rename(
-            columns={"Before": first.name + " ", "After": second.name + "  "}
-        )
-    )
-    text.small(
-        " ".join(
-            [
-                *(f"Too little data: {why}." for why in table["Why"].unique() if why),
-                story.VERDICT_MEANING,
-            ]
-        )
-    )
+    setting = sheets.compared_setting(first, second)
+    table = sheets.change_table(recovery, keys, first, second, setting)
+    if setting != HOME:
+        text.plain("These are the lab walks, since a visit holds no walking at home.")
+    text.table(sheets.for_reading(table, first.name, second.name))
+    text.small(" ".join(sheets.change_notes(table)))
     if every:
-        text.small("Among this many measures, one or two verdicts may be chance.")
+        knees = story.knee_error_sentence(second) or story.knee_error_sentence(first)
+        trunk = story.TRUNK_MEANING * any("entropy" in label for label in table["Measure"])
+        text.small(f"Among this many measures, one or two verdicts may be chance. {knees} {trunk}")
 
     with session.store().reading() as db:
         details = [records.detail(db, visit) for visit in (first, second)]
@@ -67,7 +61,7 @@ def show(recovery: Recovery) -> None:
         for v, d in pairs
     ]
     curves = [
-        visit_charts.waveforms(recovery.surgery, d.waveforms, "swing_rate_dps", HOME)
+        visit_charts.waveforms(recovery.surgery, d.waveforms, "swing_rate_dps", setting)
         for d in details
     ]
     for pair in (histograms, curves):

@@ -68,7 +68,7 @@ def _signature(recovery: Recovery, details: dict[int, VisitDetail]) -> None:
 
 
 def _knee(recovery: Recovery, details: dict[int, VisitDetail]) -> None:
-    st.subheader("How far the knee bends", anchor=False)
+    st.subheader("How far the knee bends while walking", anchor=False)
     assert recovery.latest
     curves = {visit.name: details[visit.visit_id].waveforms for visit in recovery.measured}
     keys = ("peak_knee_flexion", "knee_excursion")
@@ -82,7 +82,10 @@ def _knee(recovery: Recovery, details: dict[int, VisitDetail]) -> None:
         for side in recovery.surgery.sides
     ]
     if not charts.grid(
-        [*by_visit, *(recovery_charts.trajectory(recovery, key, HOME, None) for key in keys)]
+        [
+            *by_visit,
+            *(recovery_charts.trajectory(recovery, key, recovery.setting, None) for key in keys),
+        ]
     ):
         text.plain("No knee curve could be estimated from walking at home.")
 
@@ -99,11 +102,8 @@ def _trunk(recovery: Recovery) -> None:
         )
         return
     charts.grid(
-        recovery_charts.trajectory(recovery, key, HOME, None)
+        recovery_charts.trajectory(recovery, key, recovery.setting, None)
         for key in ("stride_regularity_vertical", "step_regularity_vertical")
     )
     text.table(table.drop(columns="Cameras in the lab"))
-    text.small(
-        f"{visit.title}. Long-term divergence is shown but never judged: it does not repeat "
-        "from one test to the next."
-    )
+    text.small(f"{visit.title}. {story.TRUNK_MEANING}")

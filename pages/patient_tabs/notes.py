@@ -8,20 +8,33 @@ from gait_core.jobs import edits
 from gait_core.outcomes.patient import long_date
 from gait_core.outcomes.recovery import Recovery
 from gait_core.store import patients
-from pages.widgets import session, text
+from pages.widgets import forms, session, text
 
 
 def show(recovery: Recovery) -> None:
     if session.may("notes"):
-        with st.form("note", clear_on_submit=True):
-            words = st.text_area("New note", max_chars=patients.LONGEST_NOTE)
-            day = st.date_input(
-                "Date", "today", date(1990, 1, 1), "today", format="YYYY-MM-DD", width=200
+        name = f"note {recovery.patient.pseudonym}"
+        draft = forms.draft(name)
+        with st.container(border=True):
+            words = st.text_area(
+                "New note",
+                max_chars=patients.LONGEST_NOTE,
+                key=f"{draft} text",
+                persist_state="session",
             )
-            if st.form_submit_button("Add the note", type="primary"):
+            day = forms.day(
+                "Date",
+                date.today(),
+                f"{draft} day",
+                required=True,
+                width=200,
+                persist_state="session",
+            )
+            if forms.accepted(st.button("Add the note", type="primary")) and day:
                 with session.attempt("The note was added."):
                     author = session.require("notes").name
                     edits.add_note(session.store(), author, recovery.patient, day, author, words)
+                    forms.end_draft(name)
     with session.store().reading() as db:
         notes = patients.notes(db, recovery.patient.patient_id)
     if notes.empty:

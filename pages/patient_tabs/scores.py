@@ -9,48 +9,80 @@ from gait_core.jobs import edits
 from gait_core.outcomes import bands, sheets
 from gait_core.outcomes.catalogue import METRICS
 from gait_core.outcomes.patient import long_date
-from gait_core.outcomes.questionnaires import INSTRUMENTS
+from gait_core.outcomes.questionnaires import INSTRUMENTS, OF_THE_PERSON
 from gait_core.outcomes.recovery import Recovery
-from pages.widgets import charts, session, text
+from pages.widgets import charts, forms, session, text
 
 
 def show(recovery: Recovery) -> None:
     if recovery.answers:
         text.table(sheets.questionnaire_table(recovery))
+        text.small(sheets.questionnaire_legend(recovery))
     else:
         text.box("info", "No questionnaire is entered yet.")
     if session.may("scores"):
-        with st.expander("Enter or correct scores", expanded=not recovery.answers):
-            _form(recovery)
+        name = f"scores {recovery.patient.pseudonym} {recovery.surgery.surgery_id}"
+        unsaved = any(st.session_state.get(f"{forms.draft(name)} {key}") for key in INSTRUMENTS)
+        with st.expander("Enter or correct scores", expanded=unsaved or not recovery.answers):
+            _form(recovery, name)
+            _removal(recovery)
     charts.grid(
         questionnaire(recovery, key, bands.published_for(recovery, key, bands.QUESTIONNAIRE))
         for key in INSTRUMENTS
     )
 
 
-def _form(recovery: Recovery) -> None:
-    store, patient = session.store(), recovery.patient
-    with st.form("scores", clear_on_submit=True, border=False):
-        day = st.date_input(
-            "Answered on", "today", date(1990, 1, 1), "today", format="YYYY-MM-DD", width=200
-        )
-        columns, scores = st.columns(3), {}
-        for number, (key, instrument) in enumerate(INSTRUMENTS.items()):
-            low, high = float(instrument.lowest), float(instrument.highest)
-            label = f"{METRICS[key].label} ({low:g} to {high:g})"
-            if (
-                value := columns[number % 3].number_input(label, low, high, None, 1.0, format="%g")
-            ) is not None:
+def _form(recovery: Recovery, name: str) -> None:
+    draft, scores = forms.draft(name), {}
+    text.plain("PHQ-8 is of the person; the others are of this knee.", f"{recovery.surgery.title}.")
+    day = forms.day(
+        "Answered on",
+        date.today(),
+        f"{draft} day",
+        required=True,
+        width=200,
+        persist_state="session",
+    )
+    instruments = list(INSTRUMENTS.items())
+    for first in range(0, len(instruments), 3):  # row by row, which is the Tab key's order
+        for column, (key, scale) in zip(st.columns(3), instruments[first:], strict=False):
+            low, high = scale.lowest, scale.highest
+            with column:
+                label = f"{METRICS[key].label} ({low:g} to {high:g})"
+                value = forms.number(label, f"{draft} {key}", low, high, persist_state="session")
+            if value is not None:
                 scores[key] = value
-        text.small("Leave empty what was not asked. A score replaces the same one of the same day.")
-        if st.form_submit_button("Save the scores", type="primary"):
-            with session.attempt("The scores were saved."):
-                edits.save_scores(store, session.require("scores").name, patient, day, scores)
-    if days := sorted({answer.date for answer in recovery.answers}):
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            wrong = st.selectbox(
-                "Entered by mistake", days, None, long_date, placeholder="Choose a date", width=220
+    text.small(
+        "Leave empty what was not asked. Nothing is stored until you save; a score then replaces "
+        "the same one of the same day."
+    )
+    if forms.accepted(st.button("Save the scores", type="primary")) and day:
+        with session.attempt("The scores were saved."):
+            user = session.require("scores").name
+            edits.save_scores(
+                session.store(), user, recovery.patient, recovery.surgery, day, scores
             )
-            if st.button("Remove that day's scores", disabled=wrong is None) and wrong:
-                with session.attempt("The scores were removed."):
-                    edits.remove_scores(store, session.require("scores").name, patient, wrong)
+            forms.end_draft(name)
+
+
+def _removal(recovery: Recovery) -> None:
+    entries = sorted({(answer.date, answer.metric in OF_THE_PERSON) for answer in recovery.answers})
+    if not entries:
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        wrong = st.selectbox(
+            "Entered by mistake",
+            entries,
+            None,
+            lambda each: f"{long_date(each[0])}: {'PHQ-8' if each[1] else 'scores of this knee'}",
+            placeholder="Choose a date",
+            width=300,
+        )
+        if st.button("Remove these scores", disabled=wrong is None) and wrong:
+            day, of_the_person = wrong
+            with session.attempt("The scores were removed."):
+                user, knee = (
+                    session.require("scores").name,
+                    None if of_the_person else recovery.surgery,
+                )
+                edits.remove_scores(session.store(), user, recovery.patient, knee, day)

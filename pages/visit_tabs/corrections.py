@@ -1,14 +1,16 @@
 """Mend a visit without a new upload, and compare methods."""
 
 from dataclasses import replace
+from math import inf
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from gait_core.jobs import edits, queue
+from gait_core.jobs import belonging, edits, queue
 from gait_core.jobs.requests import Reanalysis, settings_from_json
-from gait_core.outcomes import sheets
+from gait_core.outcomes import quality, sheets
+from gait_core.outcomes.moments import check_lab_window, exchanged_lab_window
 from gait_core.outcomes.recovery import Recovery, Visit
 from gait_core.settings import BOUT_METHODS, EVENT_METHODS, PRESETS, Settings, settings_for
 from gait_core.store import patients, visits
@@ -19,7 +21,13 @@ def show(recovery: Recovery, visit: Visit) -> None:
     store = session.store()
     with store.reading() as db:
         has_files = bool(visits.sources(store, db, visit.visit_id))
-        analyses = visits.analyses(db, visit.visit_id)
+        made = visits.analyses(db, visit.visit_id)
+        analyses = [
+            each | {"number": len(made) - newer}
+            for newer, each in enumerate(made)
+            if each["analysis_id"] == visit.analysis_id
+            or visits.fits_the_files(db, visit.visit_id, each["summary"])
+        ]
     own = [
         job for job in queue.jobs(store) if getattr(job.request, "visit_id", None) == visit.visit_id
     ]
@@ -37,6 +45,11 @@ def show(recovery: Recovery, visit: Visit) -> None:
         )
     if len(analyses) > 1:
         _compare(recovery, visit, analyses)
+    if len(made) > len(analyses):
+        text.small(
+            "Analyses from before the legs were exchanged, or a file was added, no longer fit this "
+            "visit and are not offered."
+        )
     with st.expander("Move to another visit, knee or patient"):
         _move(recovery, visit)
     with st.expander("Remove this visit"):
@@ -68,29 +81,34 @@ def _reanalysis(recovery: Recovery, visit: Visit, summary: dict[str, Any]) -> No
             "The lab walk",
             ["Is at these times", "Did not take place", "Should be found automatically"],
         )
-        start_s = columns[1].number_input(
-            "Starts at (s)", 0.0, value=max(float(found["start_s"]), 0.0), step=1.0
-        )
-        end_s = columns[2].number_input(
-            "Ends at (s)", 0.0, value=max(float(found["end_s"]), 0.0), step=1.0
-        )
+        # The key holds the analysis, so that the fields start from the walk that is shown.
+        key = f"lab window {visit.analysis_id}"
+        with columns[1]:
+            start_s = forms.number(
+                "Starts at (s)", f"{key} start", 0, inf, max(found["start_s"], 0)
+            )
+        with columns[2]:
+            end_s = forms.number("Ends at (s)", f"{key} end", 0, inf, max(found["end_s"], 0))
+        side, leg = next(iter(summary["legs"].items()))
         text.small(
-            f"Seconds into the {next(iter(summary['legs']))} leg's file, as the Raw signal tab shows them."
+            f"Seconds into the {side} leg's file, as the Raw signal tab shows them. The file is "
+            f"{leg['duration_s']:,.0f} s long."
         )
-        if st.form_submit_button("Apply the lab walk"):
+        if forms.accepted(st.form_submit_button("Apply the lab walk")):
             with session.attempt("The visit is being analysed again."):
-                window = {
-                    "Is at these times": (start_s, end_s),
-                    "Did not take place": (0.0, 0.0),
-                }.get(how)
+                window = (0.0, 0.0) if how == "Did not take place" else None
+                if how == "Is at these times":
+                    window = (start_s or 0.0, end_s or 0.0)
+                    check_lab_window(summary, *window)
                 submit(replace(settings, lab_window_s=window))
 
     with st.expander("Exchange left and right"):
         for site, file in summary["provenance"]["files"].items():
             text.plain(file["name"], f"{site.replace('_', ' ').capitalize()}:")
+        text.small("To undo an exchange, exchange them again.")
         if st.button("Exchange the legs"):
             with session.attempt("The visit is being analysed again."):
-                submit(settings, exchange=True)
+                submit(replace(settings, lab_window_s=exchanged_lab_window(summary)), exchange=True)
 
     with (
         st.expander("Analyse again with another method or time zone"),
@@ -123,6 +141,13 @@ def _reanalysis(recovery: Recovery, visit: Visit, summary: dict[str, Any]) -> No
                 submit(settings_for(preset, bouts=bouts, events=events, **kept), show=False)
 
 
+def _name(analysis: dict[str, Any]) -> str:
+    return (
+        f"Analysis {analysis['number']}, {analysis['created_at']:%d %b %Y %H:%M}: "
+        f"{quality.choices_in_words(analysis['summary'])}"
+    )
+
+
 def _compare(recovery: Recovery, visit: Visit, analyses: list[dict[str, Any]]) -> None:
     text.heading("Analyses of this visit")
     others = [each for each in analyses if each["analysis_id"] != visit.analysis_id]
@@ -131,16 +156,17 @@ def _compare(recovery: Recovery, visit: Visit, analyses: list[dict[str, Any]]) -
         st.selectbox(
             "Compare with",
             range(len(others)),
-            format_func=lambda i: (
-                f"{others[i]['created_at']:%d %b %Y %H:%M}: {others[i]['method']}"
-            ),
+            format_func=lambda i: _name(others[i]),
         )
     ]
     with session.store().reading() as db:
         tables: list[pd.DataFrame] = [
             visits.table_of(db, each["analysis_id"], "metrics") for each in (shown, other)
         ]
-    text.small(f"Shown now: {shown['method']}.")
+    for title, each in (("Shown now", shown), ("The other", other)):
+        text.small(
+            f"{title}: {quality.choices_in_words(each['summary'])} (analysis {each['number']})."
+        )
     text.table(
         sheets.analyses_table(
             [shown["summary"], other["summary"]], tables, ["Shown now", "The other"]
@@ -177,7 +203,9 @@ def _move(recovery: Recovery, visit: Visit) -> None:
         label = forms.visit_label(f"move {visit.visit_id}", visit.label)
     with columns[1]:
         day = forms.day("Date", visit.date, f"move date {visit.visit_id}")
-    if st.button("Move the visit", disabled=not label) and label:
+    if conflict := belonging.conflict_ahead(label or "", [], knee.surgery_date, day):
+        text.box("warning", conflict)
+    if forms.accepted(st.button("Move the visit", disabled=not label)) and label:
         with session.attempt("The visit was moved."):
             edits.move_visit(
                 session.store(),

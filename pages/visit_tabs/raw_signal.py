@@ -26,7 +26,7 @@ def show(recovery: Recovery, visit: Visit) -> None:
         bouts = visits.table_of(db, visit.analysis_id, "bouts")
     sides = [side for side in recovery.surgery.sides if f"{side}_shank" in sources]
     if not sides or not visit.summary or not visit.analysis_id:
-        hint = " In the demo, the last patient has one." * recovery.simulated
+        hint = " In the demo, the last patient has one." * recovery.in_demo
         session.stop(f"This visit has no stored sensor file.{hint}")
 
     columns = st.columns(4)

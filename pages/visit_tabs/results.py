@@ -5,7 +5,7 @@ import streamlit as st
 from gait_core.charts import visit as visit_charts
 from gait_core.outcomes import quality, sheets, story
 from gait_core.outcomes.catalogue import SETTINGS, in_group
-from gait_core.outcomes.recovery import Recovery, Visit
+from gait_core.outcomes.recovery import LAB, Recovery, Visit
 from gait_core.store import records
 from pages.widgets import charts, session, text, verdict
 
@@ -21,7 +21,9 @@ def show(recovery: Recovery, visit: Visit) -> None:
     keys = in_group("Pace", "Timing", "Symmetry", "Loading", "Knee", "Trunk")
     keys.remove("lab_percentile")
     if len(table := sheets.settings_table(recovery, visit, keys)):
-        st.subheader("Lab against daily life", anchor=False)
+        st.subheader(
+            "The lab walk" if visit.setting == LAB else "Lab against daily life", anchor=False
+        )
         charts.grid(
             visit_charts.histogram(recovery, visit, detail.histogram, side)
             for side in surgery.sides
@@ -34,6 +36,7 @@ def show(recovery: Recovery, visit: Visit) -> None:
                 [
                     *story.why_missing(recovery, visit, keys),
                     story.knee_error_sentence(visit),
+                    story.TRUNK_MEANING * any("entropy" in label for label in table["Measure"]),
                 ]
             )
         )

@@ -4,7 +4,7 @@ Streamlit reads Markdown in nearly every label, and would turn a name into a lin
 anything from the store or a file is shown through these functions, as escaped HTML.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Literal
 
@@ -23,6 +23,7 @@ STYLE = """<style>
 .gc-list { font-size: 1.08rem; margin: 0; padding-left: 1.2rem; }
 .gc-box { padding: 0.6rem 0.9rem; border-radius: 0.4rem; border-left: 4px solid var(--tone);
   background: color-mix(in srgb, var(--tone) 12%, transparent); overflow-wrap: anywhere; }
+.gc-box ul { margin: 0; padding-left: 1.2rem; }
 .gc-good { --tone: #009E73; } .gc-info { --tone: #8C8C8C; }
 .gc-warning { --tone: #E69F00; } .gc-error { --tone: #D55E00; }
 .gc-tag { padding: 0.05rem 0.5rem; border-radius: 1rem; white-space: nowrap; font-size: 0.85rem;
@@ -35,12 +36,20 @@ STYLE = """<style>
 .gc-card { border: 1px solid #8C8C8C55; border-radius: 0.5rem; padding: 0.6rem 0.9rem;
   display: grid; grid-template-rows: subgrid; grid-row: span 3; gap: 0.1rem; }
 .gc-number { font-size: 1.7rem; font-weight: 600; }
+/* On a tablet, fields wrap onto another row before they get too narrow to read. */
+[data-testid="stColumn"] { min-width: min(11rem, 100%); }
+@media (max-width: 1000px) {
+  [data-testid="stMainBlockContainer"] { padding-inline: 1.2rem; }
+  [data-testid="stColumn"] { min-width: min(15rem, 100%); }
+  .gc-table th, .gc-table td { padding-inline: 0.35rem; }
+}
 </style>"""
 _VERDICT_KINDS = {
     "better": "good",
     "worse": "error",
     "no clear change": "info",
     "too little data": "info",
+    "not judged": "info",
     "higher": "warning",
     "lower": "warning",
 }
@@ -72,6 +81,14 @@ def box(kind: Kind, words: str, bold: str = "") -> None:
     st.html(
         f'<div role="{role}" class="gc-box gc-{kind}"><b>{escape(bold)}</b> {escape(words)}</div>'
     )
+
+
+def cautions(heading: str, lines: Sequence[str]) -> None:
+    if lines:
+        items = "".join(f"<li>{escape(line)}</li>" for line in lines)
+        st.html(
+            f'<div role="note" class="gc-box gc-warning"><b>{escape(heading)}</b><ul>{items}</ul></div>'
+        )
 
 
 def _tag(words: str, kind: str) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from gait_core.charts.visit import wear_by_day
-from gait_core.jobs import queue
+from gait_core.jobs import belonging, queue
 from gait_core.jobs.queue import Job
 from gait_core.jobs.requests import Reanalysis
 from gait_core.outcomes import quality
@@ -22,8 +22,12 @@ def of_summary(summary: dict[str, Any]) -> None:
         quality.in_words(summary),
         f"{quality.VERDICTS[summary['quality']]}.",
     )
-    for warning in summary["warnings"]:
-        text.plain(warning["message"], "Note:")
+    doubts = quality.messages(summary, quality.IDENTITY)
+    for message in quality.messages(summary):
+        if message in doubts:
+            text.box("warning", message)
+        else:
+            text.plain(message, "Note:")
 
 
 def job_title(job: Job) -> str:
@@ -63,11 +67,14 @@ def _of_result(job: Job, in_full: bool) -> None:
         summary = visits.summary_of(db, place.analysis_id) if place and place.analysis_id else None
         days = visits.table_of(db, place.analysis_id if place and in_full else None, "days")
         trials = visits.lab_trials(db, place.visit_id) if place else []
+        notices = belonging.visit_notices(db, place.visit_id) if place else []
     if place is None:
         text.small("This visit has since been removed.")
         return
     if summary:
         of_summary(summary)
+    for notice in notices:
+        text.box("warning", notice.message)
     of_trials(trials)
     with st.container(horizontal=True):
         session.link(

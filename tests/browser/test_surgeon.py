@@ -1,6 +1,7 @@
 """The surgeon's and the researcher's paths, on the demo."""
 
 import io
+import re
 import zipfile
 
 import pytest
@@ -63,7 +64,7 @@ def test_from_the_worklist_to_a_note_in_the_record(url, new_page):
     unfold(page, "Enter or correct scores")
     type_in(page, "PHQ-8 (0 to 24)", "17")
     press(page, "Save the scores")
-    see(page, "PHQ-8 is 17, a positive screen")
+    see(page, "PHQ-8 is 17, a positive screen for depression")
     press(page, "Notes", "tab")
     type_in(page, "New note", HOSTILE)
     press(page, "Add the note")
@@ -123,7 +124,8 @@ def test_every_other_screen_is_marked_as_simulated_and_fits_a_tablet(url, new_pa
     }
     for screen, words in screens.items():
         visit(page, f"{url}/{screen}", words)
-        see(page, BANNER)
+        see(page, "play no part in these figures" if screen == "accuracy" else BANNER)
+        assert (BANNER in page.inner_text("body")) == (screen != "accuracy")
         assert page.get_by_test_id("stMain").evaluate(
             "main => main.scrollWidth <= main.clientWidth"
         )
@@ -133,3 +135,72 @@ def test_every_other_screen_is_marked_as_simulated_and_fits_a_tablet(url, new_pa
     )
     assert b"SIM-01" not in archive.read("patients.csv")
     assert archive.read("visits.csv").splitlines()[1].endswith(b",true")
+
+
+def open_patient(page, url, code):
+    """By the menu, which keeps the session as a reload would not."""
+    if page.url == "about:blank":
+        visit(page, f"{url}/patients", "knees.")
+    else:
+        press(page, "Patients", "link")
+    type_in(page, "Search by name or id", code)
+    expect(page.get_by_text("SIM-01" if code != "SIM-01" else "SIM-02")).to_be_hidden()
+    press(page, "Open", "link")
+    expect(page.get_by_role("heading", level=1)).to_contain_text(code)
+
+
+def test_a_refused_field_saves_nothing_and_drafts_stay_with_their_patient(url, new_page):
+    page, oxford = new_page(), "Oxford Knee Score (0 to 48)"
+    open_patient(page, url, "SIM-11")
+    press(page, "Notes", "tab")
+    page.get_by_label("New note").fill("Half a thought")
+    press(page, "Questionnaires", "tab")
+    stored = page.get_by_role("table").inner_text()
+    unfold(page, "Enter or correct scores")
+    type_in(page, "Pain (0 to 10)", "4")
+    for day, score, label in (("2999-12-01", "30", "Answered on"), ("2026-01-05", "55", oxford)):
+        type_in(page, "Answered on", day)
+        type_in(page, oxford, score)
+        press(page, "Save the scores")
+        see(page, f"Nothing was saved. First correct: {label}.")
+        assert page.get_by_role("table").inner_text() == stored
+
+    press(page, "Switch to: Left knee", "link")
+    press(page, "Questionnaires", "tab")
+    expect(page.get_by_role("row", name="Oxford Knee Score")).to_have_text(
+        re.compile(r"Score–*18$")
+    )
+    expect(page.get_by_label(oxford)).to_have_value("")
+    open_patient(page, url, "SIM-12")
+    press(page, "Notes", "tab")
+    expect(page.get_by_label("New note")).to_have_value("")
+
+    open_patient(page, url, "SIM-11")
+    press(page, "Questionnaires", "tab")
+    expect(page.get_by_label(oxford)).to_be_visible()
+    expect(page.get_by_label(oxford)).to_have_value("55")
+    press(page, "Notes", "tab")
+    expect(page.get_by_label("New note")).to_have_value("Half a thought")
+    press(page, "Add the note")
+    expect(page.get_by_label("New note")).to_have_value("")
+    see(page, "Half a thought")
+
+    press(page, "Edit", "tab")
+    title = page.get_by_role("heading", level=1).inner_text()
+    type_in(page, "Name (optional)", "Another name")
+    type_in(page, "Surgery date", "2025-02-31")
+    press(page, "Save")
+    see(page, "2025-02-31 is not a date in the calendar")
+    expect(page.get_by_role("heading", level=1)).to_have_text(title)
+
+
+def test_on_a_tablet_the_menu_folds_away_and_nothing_is_cut_off(url, new_page):
+    page = new_page(viewport={"width": 820, "height": 1100})
+    open_patient(page, url, "SIM-01")
+    expect(page.get_by_test_id("stSidebar")).to_have_attribute("aria-expanded", "false")
+    for tab, words in (("Visits", "Verdict"), ("Edit", "Surgery date")):
+        press(page, tab, "tab")
+        see(page, words)
+        assert page.locator(".gc-scroll, input[type=text]").evaluate_all(
+            "all => all.length && all.every(each => each.scrollWidth <= each.clientWidth)"
+        )

@@ -78,7 +78,11 @@ def test_without_a_change_the_corrected_pairs_rarely_find_one():
         (lambda t: t.assign(age=t.age.where(t.patient > 0)), "visit + sex + (", "for 1 of 20"),
         (lambda t: t.drop(columns=["age", "sex"]), "visit + (", "missing"),
         (lambda t: t.assign(age=60 + t.patient % 2), "visit + age + (", "told apart"),
-        (lambda t: t[(t.visit != "preop") | (t.patient < 2)], "age + sex", "from the visit 3m"),
+        (
+            lambda t: t[(t.visit != "preop") | (t.patient < 2)],
+            "age + sex",
+            "from the visit “3 months”",
+        ),
     ],
 )
 def test_what_cannot_be_used_is_left_out_and_named(change, formula, note):

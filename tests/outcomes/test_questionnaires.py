@@ -1,12 +1,17 @@
-from datetime import date
+import json
+from datetime import date, timedelta
 
+import pandas as pd
 import pytest
 
 from gait_core import GaitChartError, UnusableFile
 from gait_core.jobs import edits, spreadsheets
+from gait_core.outcomes import worklist
 from gait_core.outcomes.questionnaires import from_items
 from gait_core.readers import Source
+from gait_core.report import document_for
 from gait_core.store import patients, records, visits
+from gait_core.store.export import export
 from tests.helpers import contents
 
 OKS = ",".join(f"oks_{n}" for n in range(1, 13))
@@ -88,10 +93,12 @@ def test_one_bad_line_stores_nothing(clinic, tmp_path, line, cause):
 
 
 def test_the_form_checks_ranges_too(clinic):
+    (found,) = stored(clinic)
+    whose = (clinic, None, found.patient, found.surgery)
     with pytest.raises(GaitChartError, match="from -5 to 5"):
-        edits.save_scores(
-            clinic, None, stored(clinic)[0].patient, date(2025, 9, 1), {"satisfaction": 6}
-        )
+        edits.save_scores(*whose, date(2025, 9, 1), {"satisfaction": 6})
+    with pytest.raises(GaitChartError, match="in the future"):
+        edits.save_scores(*whose, date.today() + timedelta(days=1), {"pain": 1})
 
 
 def test_a_patient_list_updates_and_adds_a_second_knee(clinic, tmp_path):
@@ -110,3 +117,72 @@ def test_a_patient_list_updates_and_adds_a_second_knee(clinic, tmp_path):
     assert (second.surgery.operated_side, second.surgery.surgeon, second.knee) == ("right", "B", 2)
     with pytest.raises(UnusableFile, match="line 3: an earlier line gives the id"):
         load(clinic, tmp_path, "patient,name\n9,One\n9,Two\n", spreadsheets.import_patients)
+
+
+def add_knee(store, side="right", day=date(2026, 9, 1)):
+    edits.add_knee(store, None, stored(store)[0].patient, side, day, "")
+
+
+def values(store):
+    return [[(a.metric, a.value) for a in sorted(each.answers)] for each in stored(store)]
+
+
+def test_knee_scores_stay_with_their_knee_and_phq8_with_the_person(clinic, tmp_path):
+    load(clinic, tmp_path, "patient,date,oks,phq8\n007,2026-06-01,45,3\n")
+    add_knee(clinic)
+    assert values(clinic) == [[("oxford_knee_score", 45), ("phq8", 3)], [("phq8", 3)]]
+
+    first, second = stored(clinic)
+    day = date(2026, 8, 20)
+    edits.save_scores(clinic, None, first.patient, second.surgery, day, {"oxford_knee_score": 18})
+    assert worklist.reasons(stored(clinic)[0], date(2027, 6, 1)) == []
+    assert stored(clinic)[1].score_before_surgery("oxford_knee_score").value == 18
+
+    export(clinic, tmp_path / "out")
+    table = pd.read_csv(tmp_path / "out" / "questionnaires.csv")
+    assert table[["knee", "about", "days_from_surgery", "value"]].to_numpy().tolist() == [
+        [1, "knee", 364, 45],
+        [1, "patient", 364, 3],
+        [2, "patient", -92, 3],
+        [2, "knee", -12, 18],
+    ]
+    bundle = json.loads(document_for(clinic, first.patient, "fhir", 2).content)
+    assert [
+        (each["valueQuantity"]["value"], each.get("bodySite"))
+        for entry in bundle["entry"]
+        if (each := entry["resource"])["resourceType"] == "Observation"
+    ] == [(3, None), (18, {"text": "Right knee"})]
+
+    edits.erase_patient(clinic, None, first.patient)
+    assert contents(clinic)["answers"] == []
+
+
+def test_both_knees_answer_on_one_day_and_one_is_removed(clinic, tmp_path):
+    add_knee(clinic)
+    text = "patient,date,side,oks,phq8\n007,2026-08-20,L,44,5\n007,2026-08-20,Right,18,5\n"
+    assert load(clinic, tmp_path, text) == 3
+    assert [each[0][1] for each in values(clinic)] == [44, 18]
+    _, second = stored(clinic)
+    edits.remove_scores(clinic, None, second.patient, second.surgery, date(2026, 8, 20))
+    assert values(clinic) == [[("oxford_knee_score", 44), ("phq8", 5)], [("phq8", 5)]]
+    edits.remove_scores(clinic, None, second.patient, None, date(2026, 8, 20))
+    assert values(clinic) == [[("oxford_knee_score", 44)], []]
+
+
+def test_a_spreadsheet_never_guesses_the_knee(clinic, tmp_path):
+    with pytest.raises(UnusableFile, match="for the knee “right”, but patient 007 has only “Left"):
+        load(clinic, tmp_path, "patient,date,knee,oks\n007,2026-08-20,right,18\n")
+    add_knee(clinic)
+    with pytest.raises(UnusableFile, match=r"line 2: .*“Left knee.*“Right knee.*column named knee"):
+        load(clinic, tmp_path, "patient,date,oks\n007,2026-08-20,18\n")
+    assert load(clinic, tmp_path, "patient,date,phq8\n007,2026-08-20,4\n") == 1
+    with pytest.raises(UnusableFile, match="no dated visit “3 months”"):  # only the left has one
+        load(clinic, tmp_path, "patient,visit,knee,oks\n007,3m,right,30\n")
+
+    add_knee(clinic, "left", date(2026, 10, 1))
+    with pytest.raises(UnusableFile, match="column named surgery_date"):
+        load(clinic, tmp_path, "patient,date,knee,oks\n007,2026-09-20,left,20\n")
+    load(
+        clinic, tmp_path, "patient,date,knee,surgery_date,oks\n007,2026-09-20,left,2026-10-01,20\n"
+    )
+    assert [len(each.scores("oxford_knee_score")) for each in stored(clinic)] == [0, 0, 1]

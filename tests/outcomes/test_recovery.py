@@ -31,7 +31,7 @@ def known(value, se=0.01, days=6, method=""):
         ("speed", known(0.9), known(1.3, days=2), "too little data"),
         ("speed", known(0.9), known(1.3, method="another"), "too little data"),
         ("speed", Value(), known(1.3), "too little data"),
-        ("divergence_long_vertical", known(0.1), known(0.9), "too little data"),
+        ("divergence_long_vertical", known(0.1), known(0.9), "not judged"),
     ],
 )
 def test_verdicts(key, before, after, verdict):
@@ -52,8 +52,8 @@ def test_patients_who_did_not_change_are_rarely_said_to_and_a_real_change_is_see
 def test_before_surgery_dated_after_it_is_said_and_is_no_baseline():
     found = recovery(visit("preop", day=20, speed=0.5), visit("6m", speed=1.0))
     assert found.baseline is None
-    assert found.change("speed").verdict == "too little data"
-    assert "dated 22 Jun 2025, after the surgery" in found.remarks()[0]
+    assert found.change("speed").verdict == "not judged"
+    assert "dated 22 Jun 2025, after the surgery" in story.cautions(found)[0]
     assert trajectory(found, "speed", "free_living", None).series[-1].x[0] == pytest.approx(
         20 / 30.44, abs=0.01
     )
@@ -85,7 +85,8 @@ def test_the_story_gives_the_answer_first():
     ] == [
         "At the latest visit (6 months), walking speed at home is 1.00 m/s, 0.20 m/s faster "
         "than before surgery.",
-        "The operated leg swings 4% slower than the other (before surgery 14% slower: the gap has narrowed).",
+        "The operated leg swings 4% slower than the other (before surgery the operated leg was 13% "
+        "slower: the gap has narrowed).",
         "The patient takes about 4,010 steps a day, with no clear change from before surgery.",
         "The Oxford Knee Score is 39 of 48 (1 Dec 2025); it was 22 before surgery.",
     ]

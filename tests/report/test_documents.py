@@ -93,7 +93,7 @@ def test_the_fullest_record_still_fits_two_pages(clinic):
         last,
         label="L" * 5 + " long label" * 17,
         quality="limited",
-        caution=warnings[0]["message"],
+        caution="\n".join(f"{n}. {each['message']}" for n, each in enumerate(warnings)),
         summary=last.summary | {"warnings": warnings},
     )
     answers = [a._replace(date=a.date + timedelta(days=n)) for a in found.answers for n in range(4)]

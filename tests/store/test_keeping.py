@@ -61,8 +61,9 @@ def filled(tmp_path_factory, pair):
     runner.drain(store)
     with store.reading() as db:
         patient = patients.require(db, code)
+        (knee,) = patients.surgeries(db, patient.patient_id)
     edits.add_note(store, None, patient, date(2026, 3, 3), "me", f"{note} {HOSTILE}")
-    edits.save_scores(store, None, patient, date(2026, 3, 3), {"pain": 3})
+    edits.save_scores(store, None, patient, knee, date(2026, 3, 3), {"pain": 3, "phq8": 4})
     return store
 
 

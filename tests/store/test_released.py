@@ -82,7 +82,8 @@ def add_current():
         )
         with store.reading() as db:
             patient = patients.require(db, "with files")
-        edits.save_scores(store, "simulated", patient, date(2026, 3, 2), {"pain": 2})
+            (knee,) = patients.surgeries(db, patient.patient_id)
+        edits.save_scores(store, "simulated", patient, knee, date(2026, 3, 2), {"pain": 2})
         (store.dir / "audit.jsonl").unlink()  # it names this computer's user
         backup(store, folder / "all.zip")
         with store.reading() as db:

@@ -1,6 +1,13 @@
 #import "common.typ": *
 #show: sheet.with("GaitChart summary", 9pt)
 
+#if content.cautions.len() > 0 {
+  block(width: 100%, inset: 5pt, stroke: (left: 2pt + rgb("#E69F00")), fill: rgb("#FDF5E3"), {
+    strong[Read these results with caution]
+    list(..content.cautions)
+  })
+}
+
 #text(size: 10.5pt, list(..content.sentences))
 
 #if content.attention.len() > 0 {
@@ -19,12 +26,13 @@
 #if content.trajectories.len() > 0 [
   = Recovery so far
   #charts(content.trajectories, 34mm)
-  #small(content.trajectories_note)
+  #small(content.trajectories_note) #metadata(none) <charts>
 ]
 
 #if content.visit_charts.len() + content.settings.rows.len() > 0 [
-  #if content.trajectories.len() > 0 { pagebreak(weak: true) }
-  = This visit: lab against daily life
+  // Many cautions may have pushed the charts onto the second page already.
+  #context if content.trajectories.len() > 0 and locate(<charts>).page() == 1 { pagebreak(weak: true) }
+  = #content.visit_title
   #if content.visit_charts.len() > 0 { charts(content.visit_charts, 36mm) }
   #rows-of(content.settings)
   #small(content.settings_note)
@@ -33,6 +41,7 @@
 #if content.questionnaires.rows.len() > 0 [
   = Questionnaires
   #rows-of(content.questionnaires)
+  #small(content.questionnaires_note)
 ]
 
 #v(1fr)

@@ -48,8 +48,9 @@ CREATE TABLE analyses (
     visit_id BIGINT NOT NULL,
     created_at TIMESTAMP NOT NULL,
     quality TEXT NOT NULL,
-    caution TEXT NOT NULL,    -- the first warning that lowered the quality
+    caution TEXT NOT NULL,    -- the warnings that change what the numbers mean, one a line
     method TEXT NOT NULL,     -- visits are compared only where this is the same
+    simulated BOOLEAN NOT NULL,
     summary TEXT NOT NULL     -- JSON
 );
 
@@ -118,7 +119,11 @@ CREATE TABLE lab_metrics (
 );
 
 CREATE TABLE answers (
-    patient_id BIGINT NOT NULL, date DATE NOT NULL, metric TEXT NOT NULL, value DOUBLE NOT NULL
+    patient_id BIGINT NOT NULL,
+    surgery_id BIGINT,        -- the knee; empty for a score of the person, such as PHQ-8
+    date DATE NOT NULL,
+    metric TEXT NOT NULL,
+    value DOUBLE NOT NULL
 );
 
 CREATE TABLE notes (
