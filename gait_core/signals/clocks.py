@@ -107,7 +107,8 @@ def strides_allow_no_offset(stance_s: Floats, swing_s: Floats, slack_s: float) -
         return True
     if min(len(stance_s), len(swing_s)) < ENOUGH_STRIDES:
         fewer_s, more_s = sorted((stance_s, swing_s), key=len)
-        return bool(np.quantile(np.abs(_nearest(more_s, fewer_s)), 0.4) < slack_s)
+        apart_s = np.abs(_nearest(more_s, fewer_s))  # the first and last may have no partner
+        return bool(np.quantile(apart_s, 0.4, method="lower") < slack_s)
     match = match_strides(stance_s, swing_s, 0)
     return match is not None and np.abs(match.to_second(stance_s) - stance_s).max() < slack_s
 
