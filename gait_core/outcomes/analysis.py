@@ -84,7 +84,7 @@ def summarise(week: Week, angles: pd.DataFrame | None = None) -> Analysis:
     valid_days = set(_day_numbers(valid["date"]).tolist())
     rows = [
         *_stride_rows(week, kept, valid_days),
-        *_day_rows(valid, settings.least_valid_days),
+        *_day_rows(valid, settings.least_valid_days, _lab_only(kept)),
         *_sampled_rows(week, calendars, valid_days),
     ]
     metrics = metrics_table(rows)
@@ -132,6 +132,11 @@ def _day_numbers(dates: pd.Series) -> Ints:
     return dates.to_numpy().astype("datetime64[D]").astype(int)
 
 
+def _lab_only(kept: dict[str, dict[str, Columns]]) -> bool:
+    walked = {setting for setting, legs in kept.items() for leg in legs.values() if len(leg["day"])}
+    return walked == {"lab"}
+
+
 def _stride_rows(
     week: Week, kept: dict[str, dict[str, Columns]], valid_days: set[int]
 ) -> Iterator[Row]:
@@ -139,8 +144,6 @@ def _stride_rows(
     if not week.paired:
         unpaired = "it needs both legs" if len(week.legs) < 2 else "the legs could not be paired"
     same_strides = week.settings.outliers != "published"
-    walked = {setting: any(len(leg["day"]) for leg in kept[setting].values()) for setting in kept}
-    lab_only = walked["lab"] and not walked["free_living"]
     for setting, legs in kept.items():
         at_home = setting == "free_living"
         for key, side, found in stride_metrics(
@@ -148,7 +151,7 @@ def _stride_rows(
         ):
             if not at_home and week.lab_walk_s is None:
                 found = Estimate(missing="no lab walk was found")
-            elif at_home and lab_only:
+            elif at_home and _lab_only(kept):
                 found = Estimate(missing=LAB_ONLY)
             yield key, setting, side, found
     for side in week.legs:
@@ -160,7 +163,7 @@ def _stride_rows(
         )
 
 
-def _day_rows(valid: pd.DataFrame, least_days: int) -> Iterator[Row]:
+def _day_rows(valid: pd.DataFrame, least_days: int, lab_only: bool) -> Iterator[Row]:
     """A day's value is the mean of the legs that were worn enough that day."""
     keys = in_group("Amount", "Activity")
     by_day = valid.groupby("date", as_index=False)[keys].mean()
@@ -168,7 +171,8 @@ def _day_rows(valid: pd.DataFrame, least_days: int) -> Iterator[Row]:
     for key in keys:
         sample = Sample.of(by_day[key].to_numpy(float), day)
         if len(by_day) < least_days:
-            found = Estimate(missing=f"there were fewer than {least_days} valid days")
+            few = f"there were fewer than {least_days} valid days"
+            found = Estimate(missing=LAB_ONLY if lab_only else few)
         elif len(sample.values) == 0:
             found = Estimate(missing="this method tells only walking from the rest")
         else:

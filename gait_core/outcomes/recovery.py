@@ -256,6 +256,7 @@ class Recovery:
         if self.surgery.surgery_date is None:
             return []
         held = {self.nearest_scheduled(visit) for visit in self.visits}
+        held |= {visit.label for visit in self.visits}  # a mislabelled one has its own caution
         last_day = max((self.day(visit) or 0 for visit in self.visits), default=0)
         due = [
             label

@@ -71,7 +71,7 @@ def cautions(recovery: Recovery) -> list[str]:
     def lines(visits_by_caution: dict[str, list[str]]) -> list[str]:
         if len(recorded) == 1:
             return list(visits_by_caution)
-        return [f"{text} ({'; '.join(names)})" for text, names in visits_by_caution.items()]
+        return [f"{' and '.join(names)} – {text}" for text, names in visits_by_caution.items()]
 
     unusable = [
         f"The newest recording ({visit.name}) is not usable, and is left out."
@@ -222,6 +222,6 @@ def signature_sentence(
     return (
         f"{recovery.surgery.leg_name(side)}: {outside_pct:.0f}% of strides lie outside the "
         "pattern from before "
-        f"surgery. With no change, expect about {held_out_pct:.0f}%: so many did from one day to "
-        "another before surgery."
+        f"surgery. For comparison, before surgery {held_out_pct:.0f}% of the last day's strides "
+        "lay outside the pattern of the other days."
     )

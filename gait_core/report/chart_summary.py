@@ -1,5 +1,6 @@
 """The two-page summary for the patient's chart."""
 
+import math
 from datetime import date
 from itertools import accumulate
 
@@ -38,7 +39,7 @@ COMPARED = (
     ),
 )
 MOST_DATES, MOST_WARNINGS, MOST_REMARKS = 6, 4, 4
-MOST_CAUTION_LETTERS = 1400
+MOST_CAUTION_ROWS, LETTERS_A_ROW = 16, 120
 
 
 def pdf(recovery: Recovery, visit: Visit | None, detail: VisitDetail | None) -> bytes:
@@ -55,7 +56,7 @@ def pdf(recovery: Recovery, visit: Visit | None, detail: VisitDetail | None) -> 
     content = {
         "heading": heading_of(recovery, visit),
         "sentences": story.sentences(recovery),
-        "cautions": _within(story.cautions(recovery), MOST_CAUTION_LETTERS),
+        "cautions": _within(story.cautions(recovery), MOST_CAUTION_ROWS),
         "attention": worklist.findings(recovery, date.today()),
         "remarks": _some(recovery.remarks(), MOST_REMARKS),
         "trajectories": [drawing_of(chart) for chart in trajectories if chart],
@@ -151,8 +152,9 @@ def _some(sentences: list[str], most: int) -> str:
     return " ".join(sentences[:most] + more)
 
 
-def _within(lines: list[str], most_letters: int) -> list[str]:
+def _within(lines: list[str], most_rows: int) -> list[str]:
     """As many as there is room for, and then how many are left."""
-    fitting = sum(total <= most_letters for total in accumulate(map(len, lines)))
+    rows = accumulate(math.ceil(len(line) / LETTERS_A_ROW) for line in lines)
+    fitting = sum(total <= most_rows for total in rows)
     more = [f"{len(lines) - fitting} more in the dashboard."] if fitting < len(lines) else []
     return lines[:fitting] + more

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from gait_core.charts.chart import Chart
 from gait_core.charts.recovery import trajectory
-from gait_core.outcomes import quality, story
+from gait_core.outcomes import story
 from gait_core.outcomes.catalogue import METRICS, excess_pct
 from gait_core.outcomes.change import BETTER, UNCLEAR, WORSE
 from gait_core.outcomes.estimates import LEAST_DAYS
@@ -42,8 +42,6 @@ def pdf(recovery: Recovery) -> bytes:
             opening += " They were worn only briefly, so this is a rough picture."
         else:
             opening += " This is what they show."
-        if visit.summary and quality.messages(visit.summary, quality.BELONGING):
-            opening += " Please ask your care team to check that this recording is yours."
         charts = [
             _plain(recovery, "speed", "How fast you walk"),
             _plain(recovery, "steps_per_day", "How many steps you take"),

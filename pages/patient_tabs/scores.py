@@ -22,8 +22,11 @@ def show(recovery: Recovery) -> None:
         text.box("info", "No questionnaire is entered yet.")
     if session.may("scores"):
         name = f"scores {recovery.patient.pseudonym} {recovery.surgery.surgery_id}"
-        unsaved = any(st.session_state.get(f"{forms.draft(name)} {key}") for key in INSTRUMENTS)
-        with st.expander("Enter or correct scores", expanded=unsaved or not recovery.answers):
+        begun = f"{forms.draft(name)} begun"  # emptying a field must not fold the form away
+        if any(st.session_state.get(f"{forms.draft(name)} {key}") for key in INSTRUMENTS):
+            st.session_state[begun] = True
+        unfolded = begun in st.session_state or not recovery.answers
+        with st.expander("Enter or correct scores", expanded=unfolded):
             _form(recovery, name)
             _removal(recovery)
     charts.grid(

@@ -29,7 +29,8 @@ def rows(entries: Sequence[tuple[Recovery, Sequence[tuple[str, str]]]]) -> None:
     page = st.number_input(f"Page, of {pages}", 1, pages, width=160) if pages > 1 else 1
     for recovery, reasons in entries[(page - 1) * PAGE :][:PAGE]:
         with listed.container(border=True, horizontal=True, vertical_alignment="center"):
-            text.entry(recovery.patient.title, roster.standing(recovery, date.today()), reasons)
+            with st.container():
+                text.entry(recovery.patient.title, roster.standing(recovery, date.today()), reasons)
             session.link(
                 "recovery", "Open", ":material/arrow_forward:", **session.address_of(recovery)
             )

@@ -8,7 +8,7 @@ _SCRIPT = """
 export default function ({ data }) {
   if (window.gaitchartScreen === data) return;  // the user may have opened it again
   window.gaitchartScreen = data;
-  const sidebar = document.querySelector('[data-testid="stSidebar"][aria-expanded="true"]');
+  const sidebar = document.querySelector('[data-testid="stSidebar"][data-collapsed="false"]');
   if (window.innerWidth <= 1000) {
     sidebar?.querySelector('[data-testid="stSidebarCollapseButton"] button')?.click();
   }

@@ -40,7 +40,8 @@ STYLE = """<style>
 [data-testid="stColumn"] { min-width: min(11rem, 100%); }
 @media (max-width: 1000px) {
   [data-testid="stMainBlockContainer"] { padding-inline: 1.2rem; }
-  [data-testid="stColumn"] { min-width: min(15rem, 100%); }
+  [data-testid="stColumn"], [data-testid="stElementContainer"]:has(> [data-testid="stSelectbox"]) {
+    min-width: min(15rem, 100%); }
   .gc-table th, .gc-table td { padding-inline: 0.35rem; }
 }
 </style>"""

@@ -159,8 +159,8 @@ def test_a_refused_field_saves_nothing_and_drafts_stay_with_their_patient(url, n
     unfold(page, "Enter or correct scores")
     type_in(page, "Pain (0 to 10)", "4")
     for day, score, label in (("2999-12-01", "30", "Answered on"), ("2026-01-05", "55", oxford)):
-        type_in(page, "Answered on", day)
         type_in(page, oxford, score)
+        page.get_by_label("Answered on").fill(day)  # and straight on to the button
         press(page, "Save the scores")
         see(page, f"Nothing was saved. First correct: {label}.")
         assert page.get_by_role("table").inner_text() == stored
@@ -197,7 +197,7 @@ def test_a_refused_field_saves_nothing_and_drafts_stay_with_their_patient(url, n
 def test_on_a_tablet_the_menu_folds_away_and_nothing_is_cut_off(url, new_page):
     page = new_page(viewport={"width": 820, "height": 1100})
     open_patient(page, url, "SIM-01")
-    expect(page.get_by_test_id("stSidebar")).to_have_attribute("aria-expanded", "false")
+    expect(page.get_by_test_id("stSidebar")).to_have_attribute("data-collapsed", "true")
     for tab, words in (("Visits", "Verdict"), ("Edit", "Surgery date")):
         press(page, tab, "tab")
         see(page, words)

@@ -41,7 +41,7 @@ def test_the_baselines_cautions_count_and_so_does_a_doubt_on_a_good_recording():
         visit("preop", quality="limited", caution="Short.", speed=0.8),
         visit("6m", caution="Set up for another.", speed=1.0),
     )
-    assert story.cautions(found) == ["Set up for another. (6 months)", "Short. (Before surgery)"]
+    assert story.cautions(found) == ["6 months – Set up for another.", "Before surgery – Short."]
     assert worklist.reasons(found, LATER) == [
         ("Recording", "6 months: usable, with cautions. Set up for another.")
     ]
@@ -119,6 +119,7 @@ def test_a_label_that_its_date_contradicts_is_said_and_not_repeated_as_fact(labe
     (conflict,) = story.cautions(found)
     assert "the surgery on 2 Jun 2025" in conflict
     assert worklist.reasons(found, SURGERY) == [("Recording", conflict)]
+    assert found.remarks() == []
     assert only.name not in story.sentences(found)[0]
     assert story.sentences(found)[0].endswith("label and date disagree.")
 

@@ -84,18 +84,21 @@ def test_what_does_not_beat_a_constant_guess_reaches_no_clinician(clinic):
     assert b"Double support" not in document_for(clinic, found.patient, "fhir").content
 
 
-def test_the_fullest_record_still_fits_two_pages(clinic):
+@pytest.mark.parametrize("caution_words", [0, 5, 14, 40])
+def test_the_fullest_record_still_fits_two_pages(clinic, caution_words):
     found, detail = load(clinic)
     last = found.latest
     warnings = [{"code": "gaps", "message": "A long warning about this recording. " * 5}] * 12
-    visits = [replace(last, visit_id=-n, label=f"Extra visit {n}", date=None) for n in range(9)]
     last = replace(
         last,
         label="L" * 5 + " long label" * 17,
         quality="limited",
-        caution="\n".join(f"{n}. {each['message']}" for n, each in enumerate(warnings)),
+        caution="\n".join(
+            f"{n}: " + "Caution " * caution_words for n in range(caution_words and 30)
+        ),
         summary=last.summary | {"warnings": warnings},
     )
+    visits = [replace(last, visit_id=-n, label=f"Extra visit {n}", date=None) for n in range(9)]
     answers = [a._replace(date=a.date + timedelta(days=n)) for a in found.answers for n in range(4)]
     crowded = replace(
         found,
@@ -103,7 +106,8 @@ def test_the_fullest_record_still_fits_two_pages(clinic):
         unordered_visits=[*found.visits[:-1], *visits, last],
         answers=answers,
     )
-    assert len(pages_of(chart_summary.pdf(crowded, last, detail))) == 2
+    first, _ = pages_of(chart_summary.pdf(crowded, last, detail))
+    assert ("0: Caution" in first) == bool(caution_words)
 
 
 def test_names_stay_text_in_the_pdf_the_file_name_and_plotly(clinic):

@@ -61,7 +61,8 @@ def test_two_walk_tests_show_their_course_and_the_true_reason(store, tmp_path):
     found, _ = load(store, "P1")
     before, after = (found.value(visit, "speed", "lab").value for visit in found.visits)
     assert (before, after) == pytest.approx((1.0 / 1.3, 1.25 / 1.1), abs=0.08)
-    assert found.value(found.latest, "speed").missing == "only a lab walk was recorded"
+    for key in ("speed", "steps_per_day"):
+        assert found.value(found.latest, key).missing == "only a lab walk was recorded"
     assert story.sentences(found)[0].replace("\xa0", " ") == (
         f"At the latest visit (3 months), walking speed in the lab is {after:.2f} m/s, against "
         f"{before:.2f} m/s before surgery; change cannot be judged, as a single lab walk does not "

@@ -30,10 +30,13 @@
 ]
 
 #if content.visit_charts.len() + content.settings.rows.len() > 0 [
-  // Many cautions may have pushed the charts onto the second page already.
-  #context if content.trajectories.len() > 0 and locate(<charts>).page() == 1 { pagebreak(weak: true) }
-  = #content.visit_title
-  #if content.visit_charts.len() > 0 { charts(content.visit_charts, 36mm) }
+  // Where cautions have pushed the recovery's charts onto page 2, this visit's charts make way.
+  #context {
+    let spilled = content.trajectories.len() > 0 and locate(<charts>).page() > 1
+    if content.trajectories.len() > 0 and not spilled { pagebreak(weak: true) }
+    heading(content.visit_title)
+    if content.visit_charts.len() > 0 and not spilled { charts(content.visit_charts, 36mm) }
+  }
   #rows-of(content.settings)
   #small(content.settings_note)
 ]
