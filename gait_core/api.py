@@ -168,6 +168,8 @@ def import_visit(
     with store.reading() as db:
         analysis_id = visits.place_of(db, visit_id).analysis_id
         summary = visits.summary_of(db, analysis_id) if analysis_id else {}
+        notices = [vars(notice) for notice in belonging.visit_notices(db, visit_id)]
+        summary["warnings"] = summary.get("warnings", []) + notices
         return summary | {"lab_trials": visits.lab_trials(db, visit_id)}
 
 

@@ -155,6 +155,8 @@ def import_visit(
             summary = run(confirm=True, progress=progress)
     if "legs" in summary:
         _print_summary(summary)
+    else:
+        o.print_warnings(summary["warnings"])
     for trial in summary["lab_trials"]:
         print(f"{trial['name']}: {trial['strides']} strides from motion capture.")
         o.print_warnings(trial["warnings"])
@@ -164,7 +166,8 @@ def _print_summary(summary: dict[str, Any]) -> None:
     from gait_core.outcomes import quality
 
     print(f"{quality.VERDICTS[summary['quality']]}. {quality.in_words(summary)}")
-    o.print_warnings(summary["warnings"])
+    for message in quality.messages(summary):
+        print(f"Warning: {message}", file=sys.stderr)
 
 
 def batch(

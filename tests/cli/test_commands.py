@@ -126,7 +126,7 @@ def test_from_import_to_report_export_backup_and_erase(pair, tmp_path):
     assert (tmp_path / "chart.pdf").read_bytes().startswith(b"%PDF")
     assert (tmp_path / "tables/questionnaires.csv").read_text().splitlines()[
         1
-    ] == "007,1,2026-03-02,-14,pain,4.0,false"
+    ] == "007,1,2026-03-02,-14,pain,4.0,knee,false"
 
 
 def test_analysis_turns_telemetry_off_and_loads_no_training_or_web_library(pair, monkeypatch):
@@ -182,6 +182,7 @@ def test_the_api_takes_dates_as_text_and_names_a_wrong_argument(pair, store):
     ]:
         with pytest.raises(gait_core.GaitChartError, match=cause):
             imported(**arguments)
-    imported(operated_side="left", surgery_date="2025-12-01")
+    summary = imported(operated_side="left", surgery_date="2026-12-01")  # after this "3m" visit
+    assert "label_conflict" in {warning["code"] for warning in summary["warnings"]}
     with store.reading() as db:
-        assert str(db.value("SELECT surgery_date FROM surgeries")) == "2025-12-01"
+        assert str(db.value("SELECT surgery_date FROM surgeries")) == "2026-12-01"
