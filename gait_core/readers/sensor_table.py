@@ -77,9 +77,9 @@ def open_sensor_table(
         values = np.zeros((len(chunk), 6))
         values[:, : 3 + len(layout.gyro)] = chunk[layout.acc + layout.gyro]
         time_s = clock.read(chunk)
-        whole = (np.abs(values) < 1e9).all(axis=1) & ~np.isnan(
-            time_s
-        )  # a missing cell leaves a hole
+        # A missing cell leaves a hole, and so does a row filled with one value, such as 0 or -9999.
+        whole = (np.abs(values) < 1e9).all(axis=1) & ~np.isnan(time_s)
+        whole &= (values != values[:, :1]).any(axis=1)
         incomplete += int((~whole).sum())
         if whole.any():
             samples.append(clock.advance(time_s[whole]), values[whole])

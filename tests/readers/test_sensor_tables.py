@@ -214,3 +214,11 @@ def test_without_times_a_run_of_empty_rows_is_lost_samples(tmp_path, monkeypatch
 def test_raw_gyroscope_counts_are_refused(tmp_path):
     with pytest.raises(UnusableFile, match="too large for their unit"):
         opened(tmp_path, text(gyro=16.4))
+
+
+@pytest.mark.parametrize("filler", ["0", "-9999"])
+def test_a_row_filled_with_one_value_is_missing(tmp_path, filler):
+    rows = text().splitlines()
+    rows[101] = "1.00" + f",{filler}" * 6
+    info = opened(tmp_path, "\n".join(rows)).info
+    assert (info.samples, info.incomplete_rows) == (len(SIGNAL) - 1, 1)
