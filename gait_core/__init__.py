@@ -16,6 +16,7 @@ if TYPE_CHECKING:
         import_visit,
         inspect,
         make_settings,
+        modes_of_variation,
         write_analysis,
         write_report,
     )
@@ -30,6 +31,7 @@ __all__ = [
     "import_visit",
     "inspect",
     "make_settings",
+    "modes_of_variation",
     "write_analysis",
     "write_report",
 ]

@@ -7,6 +7,8 @@ from math import inf
 from pathlib import Path
 from typing import Any, get_args
 
+from pandas import DataFrame
+
 from gait_core.errors import GaitChartError
 from gait_core.outcomes.analysis import TABLES, Analysis
 from gait_core.outcomes.from_pipeline import OTHER_SITES, analyse, open_all
@@ -203,6 +205,26 @@ def export(out: File, *, deidentified: bool = False, data_dir: File | None = Non
         what = "de-identified tables" if deidentified else "identified tables"
         audit.record(store, None, "exported", what)
     return export_tables(store, Path(out), deidentified)
+
+
+def modes_of_variation(
+    signal: str = "swing_rate_dps", visit: str = "preop", *, data_dir: File | None = None
+) -> tuple[DataFrame, DataFrame]:
+    """The main ways in which the stored patients' curves differ, and each patient's scores."""
+    from gait_core.cohort.modes import SIGNALS
+    from gait_core.outcomes.patient import SCHEDULE
+    from gait_core.store import Store, audit, mode_tables
+
+    for value, choices in ((signal, SIGNALS), (visit, SCHEDULE)):
+        if value not in choices:
+            raise GaitChartError(f"{value!r} is none of {', '.join(choices)}.")
+    store = Store(data_dir)
+    if not store.path.exists():
+        raise GaitChartError(f"There is no store in {store.dir}.")
+    with store.reading() as db:
+        found = mode_tables.of_one(db, signal, visit)
+    audit.record(store, None, "exported", "modes of variation")
+    return found
 
 
 def make_settings(

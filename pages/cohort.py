@@ -210,7 +210,7 @@ def _modes() -> None:
     with st.container(horizontal=True):
         signal = st.selectbox(
             "Curve",
-            ["swing_rate_dps", "knee_flexion_deg", "acceleration_g"],
+            modes.SIGNALS,
             format_func=lambda s: SIGNALS[s][0],
         )
         visit = _visit("Visit", list(SCHEDULE), "preop")

@@ -10,6 +10,8 @@ from gait_core.arrays import Floats
 from gait_core.cohort.agreement import cohens_d
 from gait_core.cohort.errors import TooFewPatients, as_floats, require_patients, varies
 
+SIGNALS = ("swing_rate_dps", "knee_flexion_deg", "acceleration_g")
+
 
 @dataclass(frozen=True)
 class Modes:

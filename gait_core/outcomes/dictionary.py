@@ -65,6 +65,8 @@ COLUMNS = {
     "knee_frontal_excursion_deg": "The knee's range of ab/adduction in stance, degrees.",
     "about": "knee: the score is of this knee alone. patient (PHQ-8): it is of the person, and is "
     "repeated for each of their knees, with that knee's days from surgery.",
+    "mode": "A mode of variation of the operated legs' mean curves at home at this visit, from 1.",
+    "score_sd": "The patient's place on that mode, in the cohort's SDs. It changes as patients are added.",
     "author": "Who wrote the note.",
     "text": "The note.",
     "simulated": "True for a patient with any simulated recording, which is no evidence of anything.",

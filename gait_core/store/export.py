@@ -8,6 +8,7 @@ from gait_core.errors import GaitChartError
 from gait_core.outcomes.catalogue import METRICS
 from gait_core.outcomes.dictionary import COLUMNS
 from gait_core.outcomes.patient import SCHEDULE
+from gait_core.store import mode_tables
 from gait_core.store.database import Database, Store, is_simulated
 from gait_core.store.files import disk_errors, write_private
 from gait_core.store.records import values_sql
@@ -87,6 +88,8 @@ def _queries(deidentified: bool) -> tuple[str, dict[str, str]]:
             FROM answers JOIN knees ON answers.patient_id = knees.patient_id
                 AND coalesce(answers.surgery_id, knees.surgery_id) = knees.surgery_id
             ORDER BY patient, knee, date, metric""",
+        "mode_scores": """SELECT patient, knee, visit::TEXT AS visit, signal::TEXT AS signal, mode, score_sd
+                          FROM mode_scores JOIN knees USING (surgery_id) ORDER BY ALL""",
     }
     if not deidentified:
         queries["notes"] = (
@@ -110,6 +113,8 @@ def export(
         _clear(folder, set(queries))
     for table, query in queries.items():
         with store.reading() as db:  # table by table, so that the dashboard gets its turns
+            if table == "mode_scores":
+                db.connection.register(table, mode_tables.all_scores(db))
             simulated = f"{is_simulated(db)} OR list_contains({_WITH_SIMULATED}, patient)"
             sql = f"{shared} SELECT *, {simulated} AS simulated FROM ({query})"
             columns = {

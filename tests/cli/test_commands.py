@@ -154,6 +154,7 @@ def test_the_public_api_keeps_its_names_and_arguments():
         "visit_date settings rate_hz confirm data_dir progress date_order",
         "write_report": "patient out kind knee data_dir",
         "export": "out deidentified data_dir",
+        "modes_of_variation": "signal visit data_dir",
         "make_settings": "preset bouts events angles time_zone setup_time_zone cut_point_mg "
         "sensor_height_m lab_window_s",
     }
