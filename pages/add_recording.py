@@ -12,7 +12,7 @@ from gait_core.outcomes.from_pipeline import OTHER_SITES, SHANKS, site_words
 from gait_core.readers.recording import Glance
 from gait_core.settings import Settings
 from gait_core.store import patients
-from pages.widgets import forms, session, text, verdict
+from pages.widgets import fields, forms, session, text, verdict
 from pages.widgets.drop_zone import drop_zone
 
 
@@ -48,7 +48,7 @@ def _form() -> None:
     with st.expander("Time zone, the visit's date, and options for CSV files"):
         settings = forms.time_zones(Settings(), "add")
         hints = forms.table_hints("add", with_rate=True)
-        visit_date = forms.day("The visit's date, if the files have none", None, "visit date")
+        visit_date = fields.day("The visit's date, if the files have none", None, "visit date")
 
     usable = {
         site: arrival for site, arrival in placed.items() if arrival.glance and not arrival.problem
@@ -74,7 +74,7 @@ def _form() -> None:
         "I have checked: these are the right files, on the right sides"
     )
 
-    refused = [f"“{label}”" for label in forms.refused()]
+    refused = [f"“{label}”" for label in fields.refused()]
     waiting_for = {
         f"correct {' and '.join(refused)}": bool(refused),
         "choose the patient and the knee": not request.patient,

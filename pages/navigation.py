@@ -9,7 +9,7 @@ import streamlit as st
 from gait_core.access import Access, Right
 from gait_core.outcomes import story
 from gait_core.version import __version__
-from pages.widgets import charts, forms, session, sidebar, text
+from pages.widgets import charts, fields, session, sidebar, text
 
 _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><path d="M1 10 4 13 9 6 15 3" '
@@ -53,7 +53,7 @@ def _guarded(screen: Screen) -> Callable[[], None]:
 def main() -> None:
     # Without an icon of our own, the browser would fetch each screen's from Google.
     st.set_page_config("GaitChart", _ICON, layout="wide", initial_sidebar_state=240)
-    forms.begin()
+    fields.begin()
     st.html(text.STYLE + charts.STYLE)
     user, sign_in = session.signed_in(), Access.load(session.store().dir).sign_in
     uses_login = sign_in == "oidc"

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from gait_core.jobs import edits
-from pages.widgets import forms, lists, session, text
+from pages.widgets import fields, forms, lists, session, text
 
 
 def show() -> None:
@@ -26,7 +26,7 @@ def show() -> None:
                 forms.patient_fields(forms.NEW_PATIENT, "new"),
                 forms.surgery_fields(forms.NEW_SURGERY, "new"),
             )
-            if forms.accepted(st.form_submit_button("Add the patient")):
+            if fields.accepted(st.form_submit_button("Add the patient")):
                 with session.attempt("The patient was added."):
                     edits.add_patient(
                         session.store(), session.require("edit").name, patient, surgery

@@ -69,9 +69,8 @@ class Recovery:
     patient: Patient
     surgery: Surgery
     unordered_visits: list[Visit]
-    answers: list[Answer] = field(
-        default_factory=list
-    )  # this knee's and the person's, earliest first
+    # This knee's and the person's, earliest first.
+    answers: list[Answer] = field(default_factory=list)
     other_surgeries: list[Surgery] = field(default_factory=list)
     in_demo: bool = False
     knee: int = 1  # which of the patient's surgeries this is

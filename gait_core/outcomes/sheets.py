@@ -158,3 +158,7 @@ def analyses_table(
             if set(cells) != {"–"}:
                 rows.append([f"{METRICS[key].heading}, {SETTINGS[setting].lower()}", *cells])
     return pd.DataFrame(rows, columns=["Measure", *names])
+
+
+def trunk_note(table: pd.DataFrame) -> str:
+    return story.TRUNK_MEANING if any("entropy" in label for label in table["Measure"]) else ""

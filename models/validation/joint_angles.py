@@ -1,9 +1,6 @@
 """Joint angles against fusion, markers and exact virtual truth, always beside the mean curve."""
 
 import json
-from collections import defaultdict
-from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import cache
 from itertools import islice
 
@@ -11,28 +8,26 @@ import numpy as np
 import pandas as pd
 
 from gait_core import networks
-from gait_core.arrays import Floats, runs
-from gait_core.bouts.windows import Activity
-from gait_core.events import gyro_minima
-from gait_core.kinematics import estimate_angles
 from gait_core.kinematics.accuracy import accuracy_path, sensors_name
-from gait_core.kinematics.angle_network import MODEL, OUTPUTS, SAGITTAL, features, predict_deg
-from gait_core.kinematics.angles import SHORTEST_S
-from gait_core.kinematics.segments import HALF_TURN
-from gait_core.signals.body_frame import align
-from gait_core.signals.resampling import RATE_HZ, to_rate
-from gait_core.simulation.curve_augmentation import joint_curves_deg, posed, stiffened
-from gait_core.strides.measure import LONGEST_STRIDE_S, WAVEFORM_POINTS, stretched
+from gait_core.kinematics.angle_network import MODEL, OUTPUTS, SAGITTAL
 from models.datasets import angle_examples
-from models.datasets.activity import activity_clips
-from models.datasets.gait import gait_datasets, gait_trials
-from models.datasets.real_angles import MARKER_SET, LabelledLeg, fused_legs, marker_legs
-from models.datasets.split import Part
-from models.datasets.virtual_angles import Walk, captured_walks, sensed
+from models.datasets.real_angles import LabelledLeg
+from models.validation.angle_scores import (
+    Estimator,
+    as_shipped,
+    errors_of,
+    legs_with_markers,
+    mean_curve,
+    of_network,
+    real_legs,
+    stride_errors,
+    virtual_legs,
+    with_strides,
+)
+from models.validation.angles_withheld import how_often_withheld
 from models.validation.result import Result
 
 TARGET_DEG = 8
-KNEE = OUTPUTS.index("knee_flexion_deg")
 SENSOR_SETS = [(False, False), (False, True), (True, False), (True, True)]  # thigh, foot
 COMPARED = {
     "Linear": "linear",
@@ -45,8 +40,6 @@ COMPARED = {
 MEAN_CURVE = "Mean curve"
 BRACED = "atrophy"  # the one impaired walker with a thigh sensor
 
-Estimator = Callable[[LabelledLeg], Floats]  # gives (strides, points, OUTPUTS)
-
 
 def results() -> list[Result]:
     """Also rewrites the file of errors that the product shows beside its angles."""
@@ -58,119 +51,8 @@ def results() -> list[Result]:
         _stiff_real(),
         _stiff_virtual(),
         _out_of_plane(),
-        _withheld(),
+        how_often_withheld(),
     ]
-
-
-@cache
-def _real(part: Part) -> list[LabelledLeg]:
-    return _with_strides(list(fused_legs(part)))
-
-
-@cache
-def _markers() -> list[LabelledLeg]:
-    return list(marker_legs())
-
-
-@cache
-def _walks(part: Part) -> list[Walk]:
-    return captured_walks(part)
-
-
-def _virtual(part: Part, knee_bend: float = 1.0) -> list[LabelledLeg]:
-    rng = np.random.default_rng(0)
-    bent = [
-        replace(w, leg=posed(w.leg, stiffened(joint_curves_deg(w.leg), knee_bend, 0.2)))
-        for w in _walks(part)
-    ]
-    return _with_strides([sensed(walk, rng) for walk in bent])
-
-
-def _with_strides(legs: list[LabelledLeg]) -> list[LabelledLeg]:
-    return [leg for leg in legs if len(_reference(leg))]
-
-
-def _by_stride(leg: LabelledLeg, angles_deg: Floats) -> Floats:
-    """Cut by the rule-based contacts, so that retraining the contact network changes nothing here."""
-    contacts_s = gyro_minima.detect([leg.shank])[0].initial_s
-    is_stride = np.diff(contacts_s) <= LONGEST_STRIDE_S
-    start_s, end_s = contacts_s[:-1][is_stride], contacts_s[1:][is_stride]
-    return np.stack([stretched(a, start_s, end_s, WAVEFORM_POINTS) for a in angles_deg.T], axis=-1)
-
-
-@cache
-def _reference(leg: LabelledLeg) -> Floats:
-    return _by_stride(leg, leg.angles_deg)
-
-
-@cache
-def _product(thigh: bool = False, foot: bool = False) -> Estimator:
-    @cache
-    def estimate(leg: LabelledLeg) -> Floats:
-        angles = estimate_angles(
-            leg.shank, leg.thigh if thigh else None, leg.foot if foot else None
-        )
-        return _by_stride(leg, np.column_stack([angles.degrees[name] for name in SAGITTAL]))
-
-    return estimate
-
-
-def _network(model: str = MODEL) -> Estimator:
-    return lambda leg: _by_stride(
-        leg, predict_deg(features(leg.shank, None, None), len(leg.shank), model)
-    )
-
-
-@cache
-def _mean_curve(real: bool = True) -> Estimator:
-    """The training people's average stride, laid over each detected stride."""
-    people = defaultdict(list)
-    for leg in _real("train") if real else _virtual("train"):
-        people[leg.subject].append(_reference(leg).mean(axis=0))
-    each = np.ma.masked_invalid([np.mean(own, axis=0) for own in people.values()])
-    curve = each.mean(axis=0).filled(np.nan)
-    return lambda leg: np.tile(curve, (len(_reference(leg)), 1, 1))
-
-
-def _strides(legs: list[LabelledLeg], estimator: Estimator, angle: int = KNEE) -> pd.DataFrame:
-    """One row a stride that has a reference."""
-    tables = []
-    for number, leg in enumerate(legs):
-        true = _reference(leg)[..., angle].astype(float)
-        if np.isnan(true).all():
-            continue
-        found = np.where(np.isnan(true), np.nan, estimator(leg)[..., angle].astype(float))
-        columns = {
-            "leg": number,
-            "subject": leg.subject,
-            "square": np.nanmean((found - true) ** 2, axis=1),
-            "offset": np.nanmean(found - true, axis=1),
-            "true_peak": np.nanmax(true, axis=1),
-            "peak": np.nanmax(found, axis=1),
-            "true_excursion": np.nanmax(true, axis=1) - np.nanmin(true, axis=1),
-            "excursion": np.nanmax(found, axis=1) - np.nanmin(found, axis=1),
-        }
-        tables.append(pd.DataFrame(columns))
-    return pd.concat(tables)
-
-
-def _errors(legs: list[LabelledLeg], estimator: Estimator, angle: int = KNEE) -> dict[str, float]:
-    """Each leg counts once. "Level" errors are what is left without the leg's mean offset."""
-    each = _strides(legs, estimator, angle).groupby("leg").mean(numeric_only=True)
-    peak = each["peak"] - each["true_peak"]
-    return {
-        "curve": each["square"].mean() ** 0.5,
-        "level_curve": (each["square"] - each["offset"] ** 2).mean() ** 0.5,
-        "offset": _rms(each["offset"]),
-        "peak": _rms(peak),
-        "level_peak": _rms(peak - each["offset"]),
-        "excursion": _rms(each["excursion"] - each["true_excursion"]),
-        "peak_r": each["peak"].corr(each["true_peak"]) if each["peak"].std() > 0.01 else np.nan,
-    }
-
-
-def _rms(values: pd.Series) -> float:
-    return float((values**2).mean() ** 0.5)
 
 
 def _people(legs: list[LabelledLeg]) -> str:
@@ -179,20 +61,20 @@ def _people(legs: list[LabelledLeg]) -> str:
 
 @cache
 def _showable(thigh: bool, foot: bool) -> list[str]:
-    legs = _real("validation")
+    legs = real_legs("validation")
     return [
         name
         for angle, name in enumerate(SAGITTAL)
-        if _errors(legs, _product(thigh, foot), angle)["curve"]
-        < min(TARGET_DEG, _errors(legs, _mean_curve(), angle)["curve"])
+        if errors_of(legs, as_shipped(thigh, foot), angle)["curve"]
+        < min(TARGET_DEG, errors_of(legs, mean_curve(), angle)["curve"])
     ]
 
 
 def _write_accuracy() -> None:
-    alone = _errors(_real("test"), _product())
+    alone = errors_of(real_legs("test"), as_shipped())
     # Only markers can judge the fused curve, and only standing can judge its zero.
-    shape = _errors(_markers(), _product(thigh=True))
-    zero_deg = _errors(_real("test"), _product(thigh=True))["offset"]
+    shape = errors_of(legs_with_markers(), as_shipped(thigh=True))
+    zero_deg = errors_of(real_legs("test"), as_shipped(thigh=True))["offset"]
     errors = {
         "network": (alone["curve"], alone["peak"], alone["excursion"]),
         "fusion": (
@@ -214,13 +96,13 @@ def _write_accuracy() -> None:
 
 
 def _against_fusion() -> Result:
-    everyone, rows = _real("test"), []
+    everyone, rows = real_legs("test"), []
     unbraced = [leg for leg in everyone if leg.subject != BRACED]
     cases = [("All", everyone, sensors) for sensors in [None, *SENSOR_SETS]]
     cases += [("Without braces", unbraced, sensors) for sensors in [None, SENSOR_SETS[0]]]
     for people, legs, sensors in cases:
-        estimator = _mean_curve() if sensors is None else _product(*sensors)
-        hip, knee, ankle = (_errors(legs, estimator, angle) for angle in range(len(SAGITTAL)))
+        estimator = mean_curve() if sensors is None else as_shipped(*sensors)
+        hip, knee, ankle = (errors_of(legs, estimator, angle) for angle in range(len(SAGITTAL)))
         shown = [] if sensors is None else _showable(*sensors)
         rows.append(
             {
@@ -249,10 +131,10 @@ def _against_fusion() -> Result:
 
 def _against_markers() -> Result:
     estimators = {
-        MEAN_CURVE: _mean_curve(),
-        "Shank": _product(),
-        "Shank + foot": _product(foot=True),
-        "Shank + thigh (fusion)": _product(thigh=True),
+        MEAN_CURVE: mean_curve(),
+        "Shank": as_shipped(),
+        "Shank + foot": as_shipped(foot=True),
+        "Shank + thigh (fusion)": as_shipped(thigh=True),
     }
     rows = [
         {
@@ -262,12 +144,12 @@ def _against_markers() -> Result:
             "Excursion error (°)": errors["excursion"],
         }
         for name, estimator in estimators.items()
-        for errors in [_errors(_markers(), estimator)]
+        for errors in [errors_of(legs_with_markers(), estimator)]
     ]
     return Result(
         "Knee flexion against markers",
         "real",
-        f"Tan's treadmill sample, used neither to train nor to choose: {_people(_markers())}. The "
+        f"Tan's treadmill sample, used neither to train nor to choose: {_people(legs_with_markers())}. The "
         "marker angle is model-labelled and has no standing zero: it reads about 10° at its lowest, "
         "which counts as error in the first column. Separate steps were joined over short gaps.",
         pd.DataFrame(rows).round(1),
@@ -277,20 +159,20 @@ def _against_markers() -> Result:
 def _architectures() -> Result:
     varied = angle_examples.virtual("test", True, np.random.default_rng(0))
     sets = {
-        "Real, validation (°)": (_real("validation"), "curve"),
-        "Real, test (°)": (_real("test"), "curve"),
-        "Real, test, peak flexion (°)": (_real("test"), "peak"),
-        "Markers, without offset (°)": (_markers(), "level_curve"),
-        "Virtual test people, augmented (°)": (_with_strides(list(islice(varied, 150))), "curve"),
+        "Real, validation (°)": (real_legs("validation"), "curve"),
+        "Real, test (°)": (real_legs("test"), "curve"),
+        "Real, test, peak flexion (°)": (real_legs("test"), "peak"),
+        "Markers, without offset (°)": (legs_with_markers(), "level_curve"),
+        "Virtual test people, augmented (°)": (with_strides(list(islice(varied, 150))), "curve"),
     }
-    estimators = {MEAN_CURVE: _mean_curve()}
+    estimators = {MEAN_CURVE: mean_curve()}
     for label, name in COMPARED.items():
         model = f"comparisons/{MODEL}_{name}"
         shipped = networks.model_version(model) == networks.model_version(MODEL)
-        estimators[label + " (shipped)" * shipped] = _network(model)
+        estimators[label + " (shipped)" * shipped] = of_network(model)
     rows = [
         {"Model": label}
-        | {name: _errors(legs, estimator)[key] for name, (legs, key) in sets.items()}
+        | {name: errors_of(legs, estimator)[key] for name, (legs, key) in sets.items()}
         for label, estimator in estimators.items()
     ]
     return Result(
@@ -304,8 +186,8 @@ def _architectures() -> Result:
 
 
 def _peaks(legs: list[LabelledLeg], estimator: Estimator) -> pd.DataFrame:
-    usual = _strides(legs, _mean_curve())["square"].to_numpy()
-    return _strides(legs, estimator).assign(usual_square=usual)
+    usual = stride_errors(legs, mean_curve())["square"].to_numpy()
+    return stride_errors(legs, estimator).assign(usual_square=usual)
 
 
 def _peak_row(strides: pd.DataFrame) -> dict[str, float]:
@@ -320,7 +202,7 @@ def _peak_row(strides: pd.DataFrame) -> dict[str, float]:
 
 
 def _stiff_real() -> Result:
-    strides = _peaks(_real("test"), _product())
+    strides = _peaks(real_legs("test"), as_shipped())
     labels = ["Peak under 35°", "Peak 35 to 50°", "Peak 50 to 60°", "Peak over 60°"]
     band = pd.cut(strides["true_peak"].to_numpy(), [-np.inf, 35, 50, 60, np.inf], labels=labels)
     groups = {label: strides[band == label] for label in labels}
@@ -340,7 +222,7 @@ def _stiff_real() -> Result:
 def _stiff_virtual() -> Result:
     rows = [
         {"Knee bend kept (%)": round(100 * bend)}
-        | _peak_row(_peaks(_virtual("test", bend), _network()))
+        | _peak_row(_peaks(virtual_legs("test", bend), of_network()))
         for bend in (1, 0.75, 0.5, 0.25)
     ]
     return Result(
@@ -353,12 +235,12 @@ def _stiff_virtual() -> Result:
 
 
 def _out_of_plane() -> Result:
-    legs = _virtual("test")
+    legs = virtual_legs("test")
     rows = [
         {
             "Angle": name.removesuffix("_deg").replace("_", " ").capitalize(),
-            "Shank RMSE (°)": _errors(legs, _network(), angle)["curve"],
-            "Mean curve RMSE (°)": _errors(legs, _mean_curve(real=False), angle)["curve"],
+            "Shank RMSE (°)": errors_of(legs, of_network(), angle)["curve"],
+            "Mean curve RMSE (°)": errors_of(legs, mean_curve(real=False), angle)["curve"],
         }
         for angle, name in enumerate(OUTPUTS)
     ]
@@ -368,52 +250,6 @@ def _out_of_plane() -> Result:
         f"Motion-capture test set: {_people(legs)}. No real signal here has a frontal or transverse "
         "reference, so those angles cannot be shown to beat the mean curve and are never reported.",
         pd.DataFrame(rows).round(1),
-    )
-
-
-def _bouts() -> Iterator[tuple[str, Floats]]:
-    """Up to 20 s at a time of people who were not trained on, then things that are not walking."""
-    longest, walking = 20 * RATE_HZ, []
-    for dataset in sorted(set(gait_datasets()) - {MARKER_SET}):
-        for trial in gait_trials(dataset, "validation", "test"):
-            for side in trial.sides_with("shank"):
-                signal = trial.sensors[f"{side}_shank"][:longest]
-                if len(signal) >= SHORTEST_S * RATE_HZ and signal.any(axis=0).all():
-                    walking.append(align(signal, RATE_HZ, side))
-                    yield f"Walking: {dataset}", walking[-1]
-    yield from ((f"Walking: {MARKER_SET}", leg.shank) for leg in _markers())
-    for clip in activity_clips("validation", "test"):
-        for kind in sorted(set(Activity) - {Activity.STATIC}):
-            spans = runs(clip.truth == kind)
-            for first, end in spans[spans[:, 1] - spans[:, 0] > 4 * clip.rate_hz][:1]:
-                signal = to_rate(clip.signal[first:end], clip.rate_hz, RATE_HZ)[:longest]
-                name = f"Not level walking: {kind.name.lower().replace('_', ' ')}"
-                if kind == Activity.WALKING:
-                    name = f"Walking: {clip.dataset}"
-                yield name, align(signal, RATE_HZ, clip.side)
-    rng = np.random.default_rng(0)
-    for signal in walking[:: max(1, len(walking) // 40)]:
-        yield "Nonsense: samples shuffled", rng.permutation(signal)
-        yield (
-            "Nonsense: played backwards",
-            signal[::-1] * np.array([1, 1, 1, -1, -1, -1], np.float32),
-        )
-        yield "Nonsense: back to front", signal * HALF_TURN
-
-
-def _withheld() -> Result:
-    fired = pd.DataFrame(
-        [(name, bool(estimate_angles(signal).unfamiliar)) for name, signal in _bouts()],
-        columns=["Signals", "withheld"],
-    ).groupby("Signals")["withheld"]
-    table = pd.DataFrame({"Bouts": fired.size(), "Withheld (%)": (100 * fired.mean()).round()})
-    return Result(
-        "How often angles are withheld",
-        "real",
-        "Validation and test people, up to 20 s a bout, from the shank alone. Sets with sagittal channels "
-        "only are always withheld and are left out. Stairs that pass are not caught by this check: "
-        "the activity network has to keep them out.",
-        table.sort_index(ascending=False).reset_index(),
     )
 
 

@@ -50,7 +50,7 @@ def show(recovery: Recovery) -> None:
     text.small(" ".join(sheets.change_notes(table)))
     if every:
         knees = story.knee_error_sentence(second) or story.knee_error_sentence(first)
-        trunk = story.TRUNK_MEANING * any("entropy" in label for label in table["Measure"])
+        trunk = sheets.trunk_note(table)
         text.small(f"Among this many measures, one or two verdicts may be chance. {knees} {trunk}")
 
     with session.store().reading() as db:

@@ -4,7 +4,7 @@ import streamlit as st
 
 from gait_core.jobs import edits
 from gait_core.outcomes.recovery import Recovery
-from pages.widgets import forms, session, text
+from pages.widgets import fields, forms, session, text
 
 
 def show(recovery: Recovery) -> None:
@@ -14,14 +14,14 @@ def show(recovery: Recovery) -> None:
             forms.patient_fields(recovery.patient, key),
             forms.surgery_fields(recovery.surgery, key),
         )
-        if forms.accepted(st.form_submit_button("Save", type="primary")):
+        if fields.accepted(st.form_submit_button("Save", type="primary")):
             with session.attempt("The details were saved."):
                 edits.edit_patient(store, session.require("edit").name, patient, surgery)
 
     with st.expander("Add a second knee"), st.form("second knee", border=False):
         knee = forms.surgery_fields(forms.NEW_SURGERY, f"second {recovery.patient.pseudonym}")
         text.small("The visits and knee scores entered so far stay with the knee that has them.")
-        if forms.accepted(st.form_submit_button("Add the knee")):
+        if fields.accepted(st.form_submit_button("Add the knee")):
             with session.attempt("The knee was added."):
                 edits.add_knee(
                     store,

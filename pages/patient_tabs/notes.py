@@ -1,20 +1,18 @@
 """Dated notes by clinicians."""
 
-from datetime import date
-
 import streamlit as st
 
 from gait_core.jobs import edits
 from gait_core.outcomes.patient import long_date
 from gait_core.outcomes.recovery import Recovery
 from gait_core.store import patients
-from pages.widgets import forms, session, text
+from pages.widgets import fields, session, text
 
 
 def show(recovery: Recovery) -> None:
     if session.may("notes"):
         name = f"note {recovery.patient.pseudonym}"
-        draft = forms.draft(name)
+        draft = fields.draft(name)
         with st.container(border=True):
             words = st.text_area(
                 "New note",
@@ -22,19 +20,12 @@ def show(recovery: Recovery) -> None:
                 key=f"{draft} text",
                 persist_state="session",
             )
-            day = forms.day(
-                "Date",
-                date.today(),
-                f"{draft} day",
-                required=True,
-                width=200,
-                persist_state="session",
-            )
-            if forms.accepted(st.button("Add the note", type="primary")) and day:
+            day = fields.draft_day("Date", draft)
+            if fields.accepted(st.button("Add the note", type="primary")) and day:
                 with session.attempt("The note was added."):
                     author = session.require("notes").name
                     edits.add_note(session.store(), author, recovery.patient, day, author, words)
-                    forms.end_draft(name)
+                    fields.end_draft(name)
     with session.store().reading() as db:
         notes = patients.notes(db, recovery.patient.patient_id)
     if notes.empty:

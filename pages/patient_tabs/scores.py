@@ -1,7 +1,5 @@
 """Questionnaires, on the same time axis as the walking."""
 
-from datetime import date
-
 import streamlit as st
 
 from gait_core.charts.recovery import questionnaire
@@ -11,7 +9,7 @@ from gait_core.outcomes.catalogue import METRICS
 from gait_core.outcomes.patient import long_date
 from gait_core.outcomes.questionnaires import INSTRUMENTS, OF_THE_PERSON
 from gait_core.outcomes.recovery import Recovery
-from pages.widgets import charts, forms, session, text
+from pages.widgets import charts, fields, session, text
 
 
 def show(recovery: Recovery) -> None:
@@ -22,8 +20,8 @@ def show(recovery: Recovery) -> None:
         text.box("info", "No questionnaire is entered yet.")
     if session.may("scores"):
         name = f"scores {recovery.patient.pseudonym} {recovery.surgery.surgery_id}"
-        begun = f"{forms.draft(name)} begun"  # emptying a field must not fold the form away
-        if any(st.session_state.get(f"{forms.draft(name)} {key}") for key in INSTRUMENTS):
+        begun = f"{fields.draft(name)} begun"  # emptying a field must not fold the form away
+        if any(st.session_state.get(f"{fields.draft(name)} {key}") for key in INSTRUMENTS):
             st.session_state[begun] = True
         unfolded = begun in st.session_state or not recovery.answers
         with st.expander("Enter or correct scores", expanded=unfolded):
@@ -36,36 +34,29 @@ def show(recovery: Recovery) -> None:
 
 
 def _form(recovery: Recovery, name: str) -> None:
-    draft, scores = forms.draft(name), {}
+    draft, scores = fields.draft(name), {}
     text.plain("PHQ-8 is of the person; the others are of this knee.", f"{recovery.surgery.title}.")
-    day = forms.day(
-        "Answered on",
-        date.today(),
-        f"{draft} day",
-        required=True,
-        width=200,
-        persist_state="session",
-    )
+    day = fields.draft_day("Answered on", draft)
     instruments = list(INSTRUMENTS.items())
     for first in range(0, len(instruments), 3):  # row by row, which is the Tab key's order
         for column, (key, scale) in zip(st.columns(3), instruments[first:], strict=False):
             low, high = scale.lowest, scale.highest
             with column:
                 label = f"{METRICS[key].label} ({low:g} to {high:g})"
-                value = forms.number(label, f"{draft} {key}", low, high, persist_state="session")
+                value = fields.number(label, f"{draft} {key}", low, high, persist_state="session")
             if value is not None:
                 scores[key] = value
     text.small(
         "Leave empty what was not asked. Nothing is stored until you save; a score then replaces "
         "the same one of the same day."
     )
-    if forms.accepted(st.button("Save the scores", type="primary")) and day:
+    if fields.accepted(st.button("Save the scores", type="primary")) and day:
         with session.attempt("The scores were saved."):
             user = session.require("scores").name
             edits.save_scores(
                 session.store(), user, recovery.patient, recovery.surgery, day, scores
             )
-            forms.end_draft(name)
+            fields.end_draft(name)
 
 
 def _removal(recovery: Recovery) -> None:

@@ -10,11 +10,11 @@ import streamlit as st
 from gait_core.jobs import belonging, edits, queue
 from gait_core.jobs.requests import Reanalysis, settings_from_json
 from gait_core.outcomes import quality, sheets
-from gait_core.outcomes.moments import check_lab_window, exchanged_lab_window
+from gait_core.outcomes.lab_window import check_lab_window, exchanged_lab_window
 from gait_core.outcomes.recovery import Recovery, Visit
 from gait_core.settings import BOUT_METHODS, EVENT_METHODS, PRESETS, Settings, settings_for
 from gait_core.store import patients, visits
-from pages.widgets import forms, session, text, verdict
+from pages.widgets import fields, forms, session, text, verdict
 
 
 def show(recovery: Recovery, visit: Visit) -> None:
@@ -84,17 +84,17 @@ def _reanalysis(recovery: Recovery, visit: Visit, summary: dict[str, Any]) -> No
         # The key holds the analysis, so that the fields start from the walk that is shown.
         key = f"lab window {visit.analysis_id}"
         with columns[1]:
-            start_s = forms.number(
+            start_s = fields.number(
                 "Starts at (s)", f"{key} start", 0, inf, max(found["start_s"], 0)
             )
         with columns[2]:
-            end_s = forms.number("Ends at (s)", f"{key} end", 0, inf, max(found["end_s"], 0))
+            end_s = fields.number("Ends at (s)", f"{key} end", 0, inf, max(found["end_s"], 0))
         side, leg = next(iter(summary["legs"].items()))
         text.small(
             f"Seconds into the {side} leg's file, as the Raw signal tab shows them. The file is "
             f"{leg['duration_s']:,.0f} s long."
         )
-        if forms.accepted(st.form_submit_button("Apply the lab walk")):
+        if fields.accepted(st.form_submit_button("Apply the lab walk")):
             with session.attempt("The visit is being analysed again."):
                 window = (0.0, 0.0) if how == "Did not take place" else None
                 if how == "Is at these times":
@@ -202,10 +202,10 @@ def _move(recovery: Recovery, visit: Visit) -> None:
     with columns[0]:
         label = forms.visit_label(f"move {visit.visit_id}", visit.label)
     with columns[1]:
-        day = forms.day("Date", visit.date, f"move date {visit.visit_id}")
+        day = fields.day("Date", visit.date, f"move date {visit.visit_id}")
     if conflict := belonging.conflict_ahead(label or "", [], knee.surgery_date, day):
         text.box("warning", conflict)
-    if forms.accepted(st.button("Move the visit", disabled=not label)) and label:
+    if fields.accepted(st.button("Move the visit", disabled=not label)) and label:
         with session.attempt("The visit was moved."):
             edits.move_visit(
                 session.store(),

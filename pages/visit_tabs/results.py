@@ -36,7 +36,7 @@ def show(recovery: Recovery, visit: Visit) -> None:
                 [
                     *story.why_missing(recovery, visit, keys),
                     story.knee_error_sentence(visit),
-                    story.TRUNK_MEANING * any("entropy" in label for label in table["Measure"]),
+                    sheets.trunk_note(table),
                 ]
             )
         )

@@ -1,13 +1,10 @@
 """Inputs that several forms share."""
 
 from dataclasses import replace
-from datetime import date
-from typing import Any
 from zoneinfo import available_timezones
 
 import streamlit as st
 
-from gait_core.errors import GaitChartError
 from gait_core.outcomes.days import local_zone
 from gait_core.outcomes.patient import (
     OPERATED_SIDES,
@@ -17,81 +14,11 @@ from gait_core.outcomes.patient import (
     Surgery,
     visit_words,
 )
-from gait_core.outcomes.typed import check_date, typed_date, typed_number
 from gait_core.readers import Hints
 from gait_core.settings import Settings
-from pages.widgets import text
+from pages.widgets import fields
 
 NEW_PATIENT, NEW_SURGERY = Patient(0, "", "", "", None, None), Surgery(0, 0, None, None, "")
-
-
-# Dates and numbers are typed as text and read here. Streamlit's own fields, when they reject an
-# entry, hand over the value from before it, and a button would then store that.
-
-
-def begin() -> None:
-    """At the start of each run of a screen."""
-    st.session_state["refused fields"] = []
-
-
-def _refuse(label: str, why: str) -> None:
-    st.session_state["refused fields"].append(label)
-    text.box("error", why)
-
-
-def refused() -> list[str]:
-    """The fields since the last such question that hold something unusable."""
-    labels = st.session_state["refused fields"]
-    begin()
-    return labels
-
-
-def accepted(pressed: bool) -> bool:
-    """Whether a button was pressed with all the fields above it in order."""
-    if (labels := refused()) and pressed:
-        text.box("error", f"Nothing was saved. First correct: {'; '.join(labels)}.")
-    return pressed and not labels
-
-
-def day(
-    label: str,
-    value: date | None,
-    key: str,
-    earliest: int = 1990,
-    years_ahead: int = 0,
-    required: bool = False,
-    **options: Any,
-) -> date | None:
-    typed = st.text_input(label, str(value or ""), key=key, placeholder="YYYY-MM-DD", **options)
-    try:
-        found = typed_date(typed, required)
-        if found and found != value:
-            check_date(found, earliest, years_ahead)
-    except GaitChartError as error:
-        _refuse(label, str(error))
-        return None
-    return found
-
-
-def number(
-    label: str, key: str, low: float, high: float, value: float | None = None, **options: Any
-) -> float | None:
-    """A field that starts with a value must keep one."""
-    typed = st.text_input(label, "" if value is None else f"{value:.10g}", key=key, **options)
-    try:
-        return typed_number(typed, low, high, required=value is not None)
-    except GaitChartError as error:
-        _refuse(label, str(error))
-        return None
-
-
-def draft(name: str) -> str:
-    """The start of the keys of fields that outlast a change of tab or screen. Name whose they are."""
-    return f"draft {name} {st.session_state.get(f'drafts of {name}', 0)}"
-
-
-def end_draft(name: str) -> None:
-    st.session_state[f"drafts of {name}"] = st.session_state.get(f"drafts of {name}", 0) + 1
 
 
 def _choice(label: str, options: tuple[str, ...], value: str | None, key: str) -> str | None:
@@ -104,7 +31,7 @@ def patient_fields(patient: Patient, key: str) -> Patient:
     code = columns[0].text_input("Patient id", patient.code, key=f"{key} code")
     name = columns[1].text_input("Name (optional)", patient.name, key=f"{key} name")
     with columns[2]:
-        born = day("Born (optional)", patient.birth_date, f"{key} born", 1900)
+        born = fields.day("Born (optional)", patient.birth_date, f"{key} born", 1900)
     with columns[3]:
         sex = _choice("Sex (optional)", SEXES, patient.sex, f"{key} sex")
     return replace(patient, code=code.strip(), name=name, birth_date=born, sex=sex)
@@ -115,7 +42,7 @@ def surgery_fields(surgery: Surgery, key: str) -> Surgery:
     with columns[0]:
         side = _choice("Operated knee", OPERATED_SIDES, surgery.operated_side, f"{key} side")
     with columns[1]:
-        operated = day(
+        operated = fields.day(
             "Surgery date",
             surgery.surgery_date,
             f"{key} date",
@@ -195,5 +122,7 @@ def table_hints(key: str, with_rate: bool = False) -> Hints:
     rate_hz = None
     if with_rate:
         with columns[2]:
-            rate_hz = number("Samples a second, if the table has no times", f"{key} rate", 1, 5000)
+            rate_hz = fields.number(
+                "Samples a second, if the table has no times", f"{key} rate", 1, 5000
+            )
     return Hints(encoding, order, rate_hz)  # type: ignore[arg-type]

@@ -11,7 +11,7 @@ from gait_core import GaitChartError
 from gait_core.outcomes import quality, sheets, story, worklist
 from gait_core.outcomes.catalogue import METRICS, symmetry_pct
 from gait_core.outcomes.change import Value, compare
-from gait_core.outcomes.moments import check_lab_window, exchanged_lab_window
+from gait_core.outcomes.lab_window import check_lab_window, exchanged_lab_window
 from gait_core.outcomes.patient import Surgery, label_conflict
 from gait_core.outcomes.typed import check_date, typed_date, typed_number
 from gait_core.report import handout

@@ -1,0 +1,85 @@
+"""Dates and numbers, typed as text and read here, and drafts that outlast a change of tab.
+
+Streamlit's own fields, when they reject an entry, hand over the value from before it, and a button
+would then store that.
+"""
+
+from datetime import date
+from typing import Any
+
+import streamlit as st
+
+from gait_core.errors import GaitChartError
+from gait_core.outcomes.typed import check_date, typed_date, typed_number
+from pages.widgets import text
+
+
+def begin() -> None:
+    """At the start of each run of a screen."""
+    st.session_state["refused fields"] = []
+
+
+def _refuse(label: str, why: str) -> None:
+    st.session_state["refused fields"].append(label)
+    text.box("error", why)
+
+
+def refused() -> list[str]:
+    """The fields since the last such question that hold something unusable."""
+    labels = st.session_state["refused fields"]
+    begin()
+    return labels
+
+
+def accepted(pressed: bool) -> bool:
+    """Whether a button was pressed with all the fields above it in order."""
+    if (labels := refused()) and pressed:
+        text.box("error", f"Nothing was saved. First correct: {'; '.join(labels)}.")
+    return pressed and not labels
+
+
+def day(
+    label: str,
+    value: date | None,
+    key: str,
+    earliest: int = 1990,
+    years_ahead: int = 0,
+    required: bool = False,
+    **options: Any,
+) -> date | None:
+    typed = st.text_input(label, str(value or ""), key=key, placeholder="YYYY-MM-DD", **options)
+    try:
+        found = typed_date(typed, required)
+        if found and found != value:
+            check_date(found, earliest, years_ahead)
+    except GaitChartError as error:
+        _refuse(label, str(error))
+        return None
+    return found
+
+
+def number(
+    label: str, key: str, low: float, high: float, value: float | None = None, **options: Any
+) -> float | None:
+    """A field that starts with a value must keep one."""
+    typed = st.text_input(label, "" if value is None else f"{value:.10g}", key=key, **options)
+    try:
+        return typed_number(typed, low, high, required=value is not None)
+    except GaitChartError as error:
+        _refuse(label, str(error))
+        return None
+
+
+def draft(name: str) -> str:
+    """The start of the keys of fields that outlast a change of tab or screen. Name whose they are."""
+    return f"draft {name} {st.session_state.get(f'drafts of {name}', 0)}"
+
+
+def draft_day(label: str, draft: str) -> date | None:
+    return day(
+        label, date.today(), f"{draft} day", required=True, width=200, persist_state="session"
+    )
+
+
+def end_draft(name: str) -> None:
+    st.session_state[f"drafts of {name}"] = st.session_state.get(f"drafts of {name}", 0) + 1
