@@ -26,7 +26,7 @@ def bland_altman(metric: Metric, found: Agreement, first: str, second: str) -> C
         Series("points", "A patient", PERSON, found.means.tolist(), found.differences.tolist()),
     ]
     return Chart(
-        f"{metric.label}: {first.lower()} less {second.lower()}",
+        f"{metric.label}: {first.lower()} minus {second.lower()}",
         f"Mean of the two ({metric.unit})",
         f"Difference ({metric.unit})",
         series,

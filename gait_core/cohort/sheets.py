@@ -150,7 +150,7 @@ def of_mode_groups(tests: pd.DataFrame) -> pd.DataFrame:
     rows = [
         (
             f"Mode {t.mode}",
-            f"{t.first} less {t.second}",
+            f"{t.first} minus {t.second}",
             f"{t.difference:.2f}",
             f"{t.cohens_d:.2f}",
             p_value(t.p_corrected),
